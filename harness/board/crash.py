@@ -5,6 +5,7 @@ from typing import NamedTuple
 from harness.board import registers
 from harness.board.debugger import Debugger
 from harness.build import Firmware
+from harness.chips import DEFAULT_CHIP
 
 FAULT_EXCEPTIONS = {2: "NMI", 3: "HardFault", 4: "MemManage", 5: "BusFault", 6: "UsageFault"}
 
@@ -119,7 +120,7 @@ def _is_return_address(firmware: Firmware, word: int) -> bool:
 
 def _read_stack(debugger: Debugger, address: int, most_words: int) -> list[int]:
     """Words from this address up, as far as there is RAM."""
-    for ram in registers.RAM:
+    for ram in DEFAULT_CHIP.ram:
         if address in ram:
             return debugger.read_words(address & ~3, min(most_words, (ram.stop - address + 3) // 4))
     return []
@@ -161,8 +162,8 @@ def _overflow(
         )
     else:
         text = f"stack overflow or a wild stack pointer ({pointer:#010x})"
-    lowest = min((ram.start for ram in registers.RAM if ram.start > pointer), default=pointer)
-    start = pointer if any(pointer in ram for ram in registers.RAM) else lowest
+    lowest = min((ram.start for ram in DEFAULT_CHIP.ram if ram.start > pointer), default=pointer)
+    start = pointer if any(pointer in ram for ram in DEFAULT_CHIP.ram) else lowest
     words = _read_stack(debugger, start, (stack[1] - start) // 4 if stack else 1024)
     caller = next((word for word in words if _is_return_address(firmware, word)), None)
     if caller is None:

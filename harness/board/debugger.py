@@ -9,17 +9,18 @@ from typing import Any
 from pyocd.core.exceptions import ProbeDisconnected
 from pyocd.flash.loader import MemoryLoader
 
+import harness.chips.target  # noqa: F401 (registers the targets)
 from harness.board import registers
 from harness.board.discovery import attached_probes, find_probe, isolated_session
 from harness.board.recovery import RecoverableError, Step
 from harness.build import Firmware
+from harness.chips import DEFAULT_CHIP
 from harness.core.errors import HilError, RigError
-from harness.core.target import TARGET_NAME
 
 REAPPEAR_SECONDS = 3.0
 
 _OPTIONS = {
-    "target_override": TARGET_NAME,
+    "target_override": DEFAULT_CHIP.target,
     "auto_unlock": False,
     "frequency": 1_800_000,
     "hide_programming_progress": True,

@@ -1,22 +1,19 @@
 """Getting an image into flash: the right chip, unprotected, written only if it differs."""
 
 import time
-from itertools import accumulate, pairwise
 
 from harness.board import registers
 from harness.board.debugger import Debugger
 from harness.board.recovery import RecoverableError, Step
 from harness.board.results import Chip
 from harness.build import Firmware
-from harness.core.chip import UID_ADDRESS, UID_BYTES
+from harness.chips import DEFAULT_CHIP
+from harness.chips.unique_id import UID_ADDRESS, UID_BYTES
 from harness.core.errors import RigError
 
-_SECTOR_KIB = (16, 16, 16, 16, 64, *[128] * 7)
-_SECTORS = tuple(pairwise(accumulate((size * 1024 for size in _SECTOR_KIB), initial=0x08000000)))
 _MASS_ERASE_SECONDS = 40.0
 _COMPARE_BYTES = 4096
 
-_STM32F405 = 0x413
 _STM32F2 = 0x411  # also given by revision A of the STM32F405, whose core tells them apart
 _CORTEX_M4 = 0xC24
 
@@ -25,7 +22,7 @@ def read_chip(debugger: Debugger, *, allow_erase: bool) -> Chip:
     """Identify the chip, which must be an STM32F405 whose flash can be read."""
     idcode = debugger.read_word(registers.DBGMCU_IDCODE)
     device, core = idcode & 0xFFF, debugger.read_word(registers.CPUID) >> 4 & 0xFFF
-    if device not in (_STM32F405, _STM32F2) or core != _CORTEX_M4:
+    if device not in (DEFAULT_CHIP.idcode & 0xFFF, _STM32F2) or core != _CORTEX_M4:
         raise RigError(
             f"the chip behind the probe {debugger.probe_id} is no STM32F405 (DBGMCU_IDCODE is"
             f" {idcode:#010x}); check that it is the right probe"
@@ -64,8 +61,11 @@ def _first_difference(debugger: Debugger, firmware: Firmware) -> int | None:
 def _sectors_of(firmware: Firmware) -> list[int]:
     return [
         number
-        for number, (low, high) in enumerate(_SECTORS)
-        if any(start < high and start + len(data) > low for start, data in firmware.segments)
+        for number, sector in enumerate(DEFAULT_CHIP.sectors)
+        if any(
+            start < sector.stop and start + len(data) > sector.start
+            for start, data in firmware.segments
+        )
     ]
 
 

@@ -7,7 +7,7 @@ from harness.board.description import Description
 from harness.board.recovery import RecoverableError, Step
 from harness.board.results import BoardInfo, Chip
 from harness.build import Firmware
-from harness.core.chip import cycle_model_version
+from harness.chips.unique_id import cycle_model_version
 from harness.core.errors import RigError
 
 

@@ -10,7 +10,7 @@ from typing import Any
 
 from elftools.elf.elffile import ELFFile
 
-from harness.build.memory import FLASH, RAM_REGIONS
+from harness.chips import DEFAULT_CHIP
 
 Span = tuple[int, int, str]
 
@@ -23,7 +23,9 @@ class _Spans:
         self._labels: list[str | None] = [None]
         for low, high, label in spans:
             # What the linker dropped stays in the debug information, at an address near zero.
-            if low < high and any(low in region for region in (FLASH, *RAM_REGIONS)):
+            if low < high and any(
+                low in region for region in (DEFAULT_CHIP.flash, *DEFAULT_CHIP.ram)
+            ):
                 self._paint(low, high, label)
 
     def _paint(self, low: int, high: int, label: str) -> None:

@@ -10,7 +10,8 @@ from intelhex import IntelHex, IntelHexError
 
 from harness.build.elf import read_elf
 from harness.build.firmware import Firmware, Segment
-from harness.build.memory import FLASH, RAM_REGIONS
+from harness.chips import DEFAULT_CHIP
+from harness.chips.description import FLASH_START
 from harness.core.errors import InputError
 from harness.core.files import detect_encoding, read_bytes
 
@@ -62,17 +63,19 @@ def _read_binary(path: Path, content: bytes) -> tuple[Segment, ...]:
     """A raw image says nothing of itself, so its vector table is all there is to go by."""
     count = min(len(content) // 4, _CORE_VECTORS)
     vectors = struct.unpack_from(f"<{count}I", content)
-    if count < 2 or not (vectors[0] >> 28 in (1, 2) and vectors[1] in FLASH):
+    if count < 2 or not (vectors[0] >> 28 in (1, 2) and vectors[1] in DEFAULT_CHIP.flash):
         raise InputError(
             f"{path}: not Cortex-M firmware for the STM32F405 (no ELF file, no Intel HEX file, "
             "and no binary that begins with its vector table); check the path"
         )
-    if any(vector in FLASH and vector - FLASH.start >= len(content) for vector in vectors):
+    if any(
+        vector in DEFAULT_CHIP.flash and vector - FLASH_START >= len(content) for vector in vectors
+    ):
         raise InputError(
             f"{path}: its vector table points past its end, so it is cut short or not linked for "
-            f"{FLASH.start:#010x}; give the ELF or HEX file instead"
+            f"{FLASH_START:#010x}; give the ELF or HEX file instead"
         )
-    return (Segment(FLASH.start, content),)
+    return (Segment(FLASH_START, content),)
 
 
 def _find_build_id(segments: tuple[Segment, ...]) -> bytes | None:
@@ -87,27 +90,27 @@ def _flash_segments(firmware: Firmware) -> tuple[Segment, ...]:
     segments = tuple(
         segment
         for segment in firmware.segments
-        if any(segment.data) or not any(segment.address in ram for ram in RAM_REGIONS)
+        if any(segment.data) or not any(segment.address in ram for ram in DEFAULT_CHIP.ram)
     )
     if not segments:
         raise InputError(f"{firmware.path}: holds no code; check the linker script and entry point")
     for address, data in segments:
-        if address not in FLASH or address + len(data) > FLASH.stop:
+        if address not in DEFAULT_CHIP.flash or address + len(data) > DEFAULT_CHIP.flash.stop:
             raise InputError(
                 f"{firmware.path}: {len(data):,} bytes at {address:#010x} do not fit the "
-                f"STM32F405's flash; link it for 1 MiB at {FLASH.start:#010x}"
+                f"STM32F405's flash; link it for 1 MiB at {FLASH_START:#010x}"
             )
-    if segments[0].address != FLASH.start:
+    if segments[0].address != FLASH_START:
         raise InputError(
             f"{firmware.path}: begins at {segments[0].address:#010x}, but the STM32F405 starts "
-            f"from {FLASH.start:#010x}; link it there, or merge it with its boot loader"
+            f"from {FLASH_START:#010x}; link it there, or merge it with its boot loader"
         )
     return segments
 
 
 def _check_vectors(firmware: Firmware) -> None:
     stack, reset = struct.unpack("<2I", firmware.segments[0].data[:8].ljust(8, b"\0"))
-    if stack % 4 or not any(stack - 4 in ram for ram in RAM_REGIONS):
+    if stack % 4 or not any(stack - 4 in ram for ram in DEFAULT_CHIP.ram):
         raise InputError(
             f"{firmware.path}: its first word, the stack pointer {stack:#010x}, is no top of a "
             "stack in the STM32F405's RAM; link it for this chip, with the vector table first"

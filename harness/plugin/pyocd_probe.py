@@ -12,7 +12,7 @@ class VirtualProbePlugin(Plugin):  # type: ignore[misc]
     description = "imu-hil's virtual STM32F405"
 
     def load(self) -> type:
-        import harness.core.target  # noqa: F401 (registers the target)
+        import harness.chips.target  # noqa: F401 (registers the target)
         from harness.virtual.probe import VirtualProbe
 
         return VirtualProbe

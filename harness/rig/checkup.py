@@ -7,8 +7,8 @@ import numpy as np
 
 from harness.board import Board, BoardOutput
 from harness.build import BuildSettings, Firmware, build_firmware
+from harness.chips.unique_id import cycle_model_version
 from harness.core.arrays import Singles
-from harness.core.chip import cycle_model_version
 from harness.core.errors import FirmwareError, RigError
 
 CLOCK_TOLERANCE = 0.015

@@ -5,7 +5,8 @@ import re
 import threading
 from typing import TYPE_CHECKING
 
-from harness.core.chip import virtual_uid
+from harness.chips import DEFAULT_CHIP
+from harness.chips.unique_id import virtual_uid
 from harness.core.errors import InputError
 from harness.virtual.cycle_model import MODEL_VERSION
 from harness.virtual.findings import Finding
@@ -15,10 +16,10 @@ from harness.virtual.runner import Runner
 if TYPE_CHECKING:
     from harness.virtual.profile import CycleCauses, Profiler
 
-DEFAULT_NAME = "f405"
+DEFAULT_NAME = DEFAULT_CHIP.short_name
 _NAME = re.compile(rf"{DEFAULT_NAME}(-[\w.-]+)?")
 _DEFAULT_CRYSTAL_MHZ = 8.0
-_LOWEST_CRYSTAL_MHZ, _HIGHEST_CRYSTAL_MHZ = 4, 26
+_LOWEST_CRYSTAL_MHZ, _HIGHEST_CRYSTAL_MHZ = DEFAULT_CHIP.crystal_mhz
 
 _boards: dict[str, "VirtualBoard"] = {}
 _boards_lock = threading.Lock()

@@ -33,7 +33,7 @@ _ENGINE_API = (
 _BOARD_FUNCTIONS: dict[str, tuple[Any, ...]] = {
     "access_port_is_reachable": (c_bool,),
     "access_port_transfer": (c_uint32, c_bool, c_uint32, c_int, c_uint32, c_void_p, c_uint32),
-    "board_create": (c_int, c_void_p, c_void_p, c_char_p, c_double),
+    "board_create": (c_int, c_void_p, c_void_p, c_void_p, c_char_p, c_double),
     "board_destroy": (None,),
     "board_hold_reset": (None, c_bool),
     "board_is_running": (c_bool,),

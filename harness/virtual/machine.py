@@ -6,8 +6,10 @@ import weakref
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from harness.chips import DEFAULT_CHIP, Microcontroller
 from harness.core.errors import RigError
 from harness.virtual import library
+from harness.virtual.facts import facts_of
 from harness.virtual.findings import Finding, explain
 
 _WIRE_BYTES = 0x10000
@@ -55,11 +57,14 @@ def _zeroed(size: int) -> mmap.mmap:
 class Machine:
     """The chip, its debug access port and its serial cable."""
 
-    def __init__(self, uid: bytes, crystal_hz: float) -> None:
+    def __init__(self, uid: bytes, crystal_hz: float, chip: Microcontroller = DEFAULT_CHIP) -> None:
         self.library, engine_api = library.load()
         memories = _zeroed(self.library.board_size()), _zeroed(self.library.timing_size())
         self._board, self.timing = map(_address_of, memories)
-        error = self.library.board_create(self._board, engine_api, self.timing, uid, crystal_hz)
+        self._facts = facts_of(chip, self.library)
+        error = self.library.board_create(
+            self._board, engine_api, self.timing, ctypes.byref(self._facts), uid, crystal_hz
+        )
         if error:
             raise RigError(f"the virtual board cannot start Unicorn (its error {error})")
         weakref.finalize(self, _destroy, self.library, self._board, memories).atexit = False

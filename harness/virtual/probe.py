@@ -8,6 +8,7 @@ from pyocd.board.board_ids import BoardInfo
 from pyocd.core.exceptions import ProbeError
 from pyocd.probe.debug_probe import DebugProbe
 
+from harness.chips import DEFAULT_CHIP
 from harness.core.errors import HilError
 from harness.virtual.board import DEFAULT_NAME, is_board_name, runner_of, virtual_board
 from harness.virtual.debug_port import DebugPort
@@ -34,7 +35,7 @@ class VirtualProbe(DebugProbe):  # type: ignore[misc]
     product_name = "virtual STM32F405"
     supported_wire_protocols = (DebugProbe.Protocol.DEFAULT, DebugProbe.Protocol.SWD)
     capabilities = frozenset({DebugProbe.Capability.MANAGED_AP_SELECTION})
-    associated_board_info = BoardInfo("Virtual STM32F405", "stm32f405rg", vendor="imu-hil")
+    associated_board_info = BoardInfo("Virtual STM32F405", DEFAULT_CHIP.target, vendor="imu-hil")
 
     _runner: Runner
     _port: DebugPort

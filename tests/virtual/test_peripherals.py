@@ -7,13 +7,16 @@ from pathlib import Path
 import pytest
 
 import harness.virtual
-from harness.core.chip import UID_ADDRESS, UID_BYTES, cycle_model_version
+from harness.chips import DEFAULT_CHIP
+from harness.chips.unique_id import UID_ADDRESS, UID_BYTES, cycle_model_version
 from harness.virtual import svd
 from harness.virtual.cycle_model import MODEL_VERSION
 from tests.virtual.rig import FIRMWARE
 
 NATIVE = Path(harness.virtual.__file__).parent / "native"
-CHIP_SOURCE = "".join(path.read_text() for path in sorted((NATIVE / "chip").iterdir()))
+CHIP_SOURCE = "".join(
+    path.read_text() for path in [NATIVE / "system.h", *(NATIVE / "chip").iterdir()]
+)
 PERIPHERALS = {each.findtext("name"): each for each in svd.description().iter("peripheral")}
 ADDRESSES = {"_".join(names): address for address, names in svd.registers().items()}
 
@@ -75,14 +78,13 @@ def bits():
 
 
 def test_each_peripheral_has_the_address_and_clock_gate_of_the_svd():
-    pattern = r"\{(0x\w+),.*GATE_([A-Z]+\d?)(?: \+ (\d+))?\},\s+/\* (\w+) \*/"
-    mappings = re.findall(pattern, (NATIVE / "address_map.c").read_text())
+    described = [each for each in DEFAULT_CHIP.peripherals if each.name.isupper()]
     positions = bits()
 
-    assert len(mappings) == 38
-    for address, bus, bit, name in mappings:
-        assert int(address, 0) == base_of(name), name
-        assert bus == "NONE" or positions[f"RCC_{bus}ENR_{name}EN"] == int(bit), name
+    assert len(described) == 38
+    for each in described:
+        assert each.address == base_of(each.name), each.name
+        assert not each.gate or positions[f"RCC_{each.gate[0]}ENR_{each.name}EN"] == each.gate[1]
 
 
 def test_each_register_has_the_offset_of_the_svd():
@@ -117,9 +119,8 @@ def test_each_interrupt_has_the_number_of_the_svd():
         for each in svd.description().iter("interrupt")
     }
 
-    def numbers_in(file, table, pattern):
-        text = (NATIVE / "chip" / file).read_text().split(table)[1].split("=", 1)[1].split(";")[0]
-        return [int(number) for number in re.findall(pattern, text)]
+    def numbers_of(kind):
+        return [irq for each in DEFAULT_CHIP.peripherals if each.kind == kind for irq in each.irqs]
 
     def timer_irq(timer):
         names = [name for name in numbers if timer in name.split("_")]
@@ -128,7 +129,6 @@ def test_each_interrupt_has_the_number_of_the_svd():
     usarts = ["USART1", "USART2", "USART3", "UART4", "UART5", "USART6"]
     streams = [f"DMA{unit}_Stream{stream}" for unit in (1, 2) for stream in range(8)]
     timers = [f"TIM{unit}" for unit in range(1, 15)]
-    second = r"\{[01], (\d+),"
-    assert numbers_in("usart_wiring.c", "WIRING[", second) == [numbers[name] for name in usarts]
-    assert numbers_in("dma.c", "IRQS[", r"\d+") == [numbers[name] for name in streams]
-    assert numbers_in("timer.c", "KINDS[", second) == [timer_irq(name) for name in timers]
+    assert numbers_of("usart") == [numbers[name] for name in usarts]
+    assert numbers_of("dma") == [numbers[name] for name in streams]
+    assert numbers_of("timer") == [timer_irq(name) for name in timers]

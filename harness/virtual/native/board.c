@@ -3,12 +3,14 @@
 
 #include <string.h>
 
+#include "chip/flash.h"
+
 size_t board_size(void) {
     return sizeof(Board);
 }
 
 void board_reset(Board *board, uint32_t cause) {
-    board->rcc.reset_flags |= cause | RCC_CSR_PADRSTF;
+    board->signals.reset_flags |= cause | RCC_CSR_PADRSTF;
     if (board->flash.is_reflashed) {
         findings_clear(board);
         unwritten_forget(board);
@@ -20,9 +22,8 @@ void board_reset(Board *board, uint32_t cause) {
 }
 
 void board_power_cycle(Board *board) {
-    board->rcc.reset_flags = 0;
-    board->rcc.backup_domain = 0;
-    board->system.debug_control = 0;
+    board->signals.reset_flags = 0;
+    peripherals_notify(board, NOTICE_POWER_ON);
     board->debug = (Debug){0};
     board->dwt = (Dwt){0};
     board->fpb = (Fpb){0};
@@ -31,9 +32,14 @@ void board_power_cycle(Board *board) {
     board_reset(board, RCC_CSR_PORRSTF | RCC_CSR_BORRSTF);
 }
 
-/* Returns Unicorn's error number. `timing_memory` is timing_size() zeroed bytes. */
-int board_create(Board *board, const EngineApi *api, void *timing_memory, const uint8_t *uid,
-                 double crystal_hz) {
+/* Returns Unicorn's error number. `timing_memory` is timing_size() zeroed bytes, and `chip` must
+ * last as long as the board. */
+int board_create(Board *board, const EngineApi *api, void *timing_memory, const ChipFacts *chip,
+                 const uint8_t *uid, double crystal_hz) {
+    board->chip = chip;
+    if (!peripherals_create(board)) {
+        return UC_ERR_NOMEM;
+    }
     const uc_err error = engine_open(board, api);
     if (error != UC_ERR_OK) {
         return (int)error;
@@ -45,9 +51,9 @@ int board_create(Board *board, const EngineApi *api, void *timing_memory, const 
         .sram = board->memory.ram,
     };
     board->timing = timing_create(timing_memory, &machine);
-    board->clocks.crystal_hz = crystal_hz;
-    memcpy(board->system.uid, uid, sizeof board->system.uid);
-    flash_manufacture(board);
+    board->signals.crystal_hz = crystal_hz;
+    memcpy(board->signals.uid, uid, sizeof board->signals.uid);
+    flash_manufacture(board->peripherals.flash);
     board_power_cycle(board);
     return UC_ERR_OK;
 }
@@ -57,7 +63,7 @@ void board_destroy(Board *board) {
 }
 
 void board_set_crystal(Board *board, double hz) {
-    board->clocks.crystal_hz = hz;
+    board->signals.crystal_hz = hz;
 }
 
 void board_hold_reset(Board *board, bool held) {
@@ -82,6 +88,6 @@ static void end_run(Board *board, unsigned unit) {
 /* Runs for so long, but only until the host has `wanted_bytes` to read or the core halts. */
 void board_run(Board *board, double seconds, uint32_t wanted_bytes) {
     board->wire.wanted = wanted_bytes;
-    schedule_after(board, EVENT_END_OF_RUN, schedule_cycles(board, seconds), end_run, 0);
+    schedule_after_time(board, EVENT_END_OF_RUN, schedule_cycles(board, seconds), end_run, 0);
     core_run(board);
 }

@@ -3,16 +3,6 @@
 #define VIRTUAL_BOARD_H
 
 #include "bus.h"
-#include "chip/clocks.h"
-#include "chip/crc.h"
-#include "chip/dma.h"
-#include "chip/flash.h"
-#include "chip/gpio.h"
-#include "chip/rcc.h"
-#include "chip/system.h"
-#include "chip/timer.h"
-#include "chip/usart.h"
-#include "chip/watchdog.h"
 #include "cpu/core.h"
 #include "cpu/debug.h"
 #include "cpu/dwt.h"
@@ -25,6 +15,7 @@
 #include "cpu/systick.h"
 #include "findings.h"
 #include "memory.h"
+#include "peripherals.h"
 #include "schedule.h"
 #include "timing/timing.h"
 #include "unwritten.h"
@@ -43,16 +34,11 @@ struct Board {
     Debug debug;
     Dwt dwt;
     Fpb fpb;
-    Rcc rcc;
+    const ChipFacts *chip;
     Clocks clocks;
-    Flash flash;
-    System system;
-    Gpio gpio[GPIO_PORTS];
-    Usart usart[USART_UNITS];
-    Dma dma[DMA_UNITS];
-    Timer timer[TIMER_UNITS];
-    Watchdog watchdog;
-    Crc crc;
+    Signals signals;
+    FlashSignals flash;
+    Peripherals peripherals;
     Wire wire;
     Findings findings;
     Unwritten unwritten;

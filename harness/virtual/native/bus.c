@@ -2,26 +2,16 @@
 
 #include <string.h>
 
+#include "chip/flash.h"
+
 #define BIT_BAND_ALIAS 0x02000000u
 #define PRIVATE_BUS_START 0xE0000000u
 
 /* Where the chip has something, whether or not it is modelled. */
-static bool is_populated(uint32_t address) {
-    static const struct {
-        uint32_t start;
-        uint32_t end;
-    } RANGES[] = {
-        {0x40000000, 0x40007800}, /* APB1 */
-        {0x40010000, 0x40014C00}, /* APB2 */
-        {0x40020000, 0x40080000}, /* AHB1 */
-        {0x50000000, 0x50060C00}, /* AHB2 */
-        {0xA0000000, 0xA0001000}, /* FSMC */
-        {0xE0000000, 0xE0100000}, /* the core's own */
-        {0x1FFF0000, 0x1FFF7C00}, /* boot loader, OTP and signature */
-        {0x1FFFC000, 0x1FFFC400}, /* option bytes */
-    };
-    for (size_t index = 0; index < COUNT(RANGES); index++) {
-        if (address >= RANGES[index].start && address < RANGES[index].end) {
+static bool is_populated(const Board *board, uint32_t address) {
+    const Span *const spans = board->chip->populated;
+    for (size_t index = 0; index < COUNT(board->chip->populated); index++) {
+        if (address >= spans[index].start && address < spans[index].end) {
             return true;
         }
     }
@@ -37,12 +27,12 @@ static uint32_t bit_band_byte(uint32_t address) {
     return (address & 0xF0000000u) + address % BIT_BAND_ALIAS / 32;
 }
 
-bool bus_answers(uint32_t address) {
+bool bus_answers(const Board *board, uint32_t address) {
     if (is_bit_band(address)) {
         const uint32_t target = bit_band_byte(address);
-        return memory_ram_offset(target) != NOT_RAM || is_populated(target);
+        return memory_ram_offset(target) != NOT_RAM || is_populated(board, target);
     }
-    return is_populated(address);
+    return is_populated(board, address);
 }
 
 /* An unmodelled register reads back what was written to it. NULL once too many are in use. */
@@ -68,7 +58,8 @@ static const Mapping *mapping_at(Board *board, uint32_t address) {
     const Mapping **const recent =
         &board->bus.recent[address / PAGE_BYTES % COUNT(board->bus.recent)];
     if (*recent == NULL || address - (*recent)->start >= (*recent)->bytes) {
-        *recent = address_map_find(address);
+        const Mapping *const in_core = address_map_find(address);
+        *recent = in_core != NULL ? in_core : peripherals_mapping(board, address);
     }
     return *recent;
 }
@@ -82,12 +73,12 @@ static bool read_register(Board *board, uint32_t address, unsigned size, uint32_
     const uint32_t lanes = lanes_of(address, size);
     uint32_t word = 0;
     if (mapping == NULL) {
-        if (!is_populated(address)) {
+        if (!is_populated(board, address)) {
             return false;
         }
         const uint32_t *const stored = unmodelled_word(board, address & ~3u);
         word = stored != NULL ? *stored : 0;
-    } else if (rcc_is_clocked(board, mapping->gate)) {
+    } else {
         const Access access = {mapping->unit, (address & ~3u) - mapping->start, 0, lanes};
         word = mapping->device->read(board, &access);
     }
@@ -101,14 +92,14 @@ static bool write_register(Board *board, uint32_t address, unsigned size, uint32
     Access access = {.value = (value << (8 * (address % 4))) & lanes, .lanes = lanes};
     idle_disturb(board);
     if (mapping == NULL) {
-        if (!is_populated(address)) {
+        if (!is_populated(board, address)) {
             return false;
         }
         uint32_t *const stored = unmodelled_word(board, address & ~3u);
         if (stored != NULL) {
             *stored = merged(*stored, &access);
         }
-    } else if (mapping->device->write != NULL && rcc_admits_write(board, mapping, address)) {
+    } else if (mapping->device->write != NULL) {
         access.unit = mapping->unit;
         access.offset = (address & ~3u) - mapping->start;
         mapping->device->write(board, &access);
@@ -141,7 +132,7 @@ bool bus_read(Board *board, uint32_t address, unsigned size, uint32_t *value) {
     }
     if (memory_is_flash(address)) {
         memcpy(value, &board->memory.flash[address - FLASH_START], size);
-        return !(board->bus.by_debugger && flash_is_read_protected(board));
+        return !(board->bus.by_debugger && board->flash.is_read_protected);
     }
     return is_bit_band(address) ? access_bit(board, address, size, false, value)
                                 : read_register(board, address, size, value);
@@ -157,7 +148,7 @@ bool bus_write(Board *board, uint32_t address, unsigned size, uint32_t value) {
         return true;
     }
     if (memory_is_flash(address)) {
-        flash_program(board, address, size, value);
+        flash_program(board->peripherals.flash, address, size, value);
         return true;
     }
     return is_bit_band(address) ? access_bit(board, address, size, true, &value)
@@ -166,7 +157,6 @@ bool bus_write(Board *board, uint32_t address, unsigned size, uint32_t value) {
 
 void bus_reset(Board *board) {
     board->bus.unmodelled_count = 0;
-    rcc_device.reset(board, 0); /* first, since the others ask it for their clocks */
+    peripherals_reset_all(board);
     address_map_reset_all(board);
-    wire_reconnect(board);
 }

@@ -7,20 +7,11 @@
 #define PERIPHERAL_START 0x40000000u
 #define UNMODELLED_WORDS 512
 
-/* A peripheral's bit in RCC's enable and reset registers: 32 times the register, plus the bit. */
-enum {
-    GATE_AHB1 = 0,
-    GATE_APB1 = 128,
-    GATE_APB2 = 160,
-    GATE_NONE = 255,
-};
-
 typedef struct {
     uint32_t start;
     uint32_t bytes;
     const Device *device;
     uint8_t unit;
-    uint8_t gate;
 } Mapping;
 
 typedef struct {
@@ -38,14 +29,12 @@ bool bus_read(Board *board, uint32_t address, unsigned size, uint32_t *value);
 bool bus_write(Board *board, uint32_t address, unsigned size, uint32_t value);
 
 /* Whether anything other than flash and RAM answers in the page at `address`. */
-bool bus_answers(uint32_t address);
+bool bus_answers(const Board *board, uint32_t address);
 
 void bus_reset(Board *board);
 
-/* address_map.c */
+/* address_map.c: the core's own devices. */
 const Mapping *address_map_find(uint32_t address);
-uint32_t address_map_start(const Device *device, unsigned unit);
 void address_map_reset_all(Board *board);
-void address_map_reset_gate(Board *board, unsigned gate);
 
 #endif

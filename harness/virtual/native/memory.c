@@ -11,7 +11,17 @@
 #define ITM_END 0xE0001000u
 
 uint32_t memory_unalias(const Board *board, uint32_t address) {
-    return address < FLASH_BYTES ? address + system_boot_address(board) : address;
+    return address < FLASH_BYTES ? address + board->signals.boot_address : address;
+}
+
+bool memory_flash_is_blank(const Board *board) {
+    uint32_t entry;
+    memcpy(&entry, &board->memory.flash[4], sizeof entry);
+    return entry == UINT32_MAX;
+}
+
+bool flash_fails_at(const Board *board, uint32_t pc) {
+    return board->flash.is_too_slow && memory_is_flash(memory_unalias(board, pc));
 }
 
 static uint32_t from_window(uint64_t offset) {
@@ -82,7 +92,7 @@ static bool route_data(Board *board, uint32_t page, bool is_store, uc_tlb_entry 
         const bool by_bus = is_store || dwt_watches_page(board, page);
         *entry = (uc_tlb_entry){by_bus ? to_window(page) : page,
                                 is_store ? UC_PROT_WRITE : UC_PROT_READ};
-    } else if (bus_answers(page)) {
+    } else if (bus_answers(board, page)) {
         *entry = (uc_tlb_entry){to_window(page), UC_PROT_READ | UC_PROT_WRITE};
         return page < ITM_END || engine_is_privileged(board);
     } else if (is_store && !scb_stores_are_precise(board)) {

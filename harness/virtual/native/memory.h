@@ -7,13 +7,11 @@
 
 #include <unicorn/unicorn.h>
 
-#include "device.h"
+#include "system.h"
 
-#define FLASH_START 0x08000000u
+/* The most that any chip has. */
 #define FLASH_BYTES 0x100000u
-#define SRAM_START 0x20000000u
 #define SRAM_BYTES 0x20000u
-#define CCM_START 0x10000000u
 #define CCM_BYTES 0x10000u
 #define RAM_BYTES (SRAM_BYTES + CCM_BYTES)
 #define PAGE_BYTES 0x400u /* the emulator's */
@@ -50,6 +48,11 @@ static inline uint32_t memory_ram_offset(uint32_t address) {
     }
     return memory_is_ccm(address) ? address - CCM_START + SRAM_BYTES : NOT_RAM;
 }
+
+bool memory_flash_is_blank(const Board *board); /* it has no reset vector */
+
+/* Whether fetching from `pc` would give garbage, for want of wait states. */
+bool flash_fails_at(const Board *board, uint32_t pc);
 
 /* Something other than the core's own store changed these bytes of flash or RAM. */
 void memory_changed(Board *board, const uint8_t *bytes, uint32_t count);

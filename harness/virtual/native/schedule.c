@@ -1,12 +1,12 @@
 #include "board.h"
 
-_Static_assert(EVENT_COUNT <= 32, "each event needs a bit of Schedule.armed");
+#define FLAG(id) (UINT64_C(1) << (id))
 
 static void find_next(Board *board) {
     Schedule *const schedule = &board->schedule;
     schedule->next_due = NEVER;
-    for (uint32_t left = schedule->armed; left != 0; left &= left - 1) {
-        const unsigned id = (unsigned)__builtin_ctz(left);
+    for (uint64_t left = schedule->armed; left != 0; left &= left - 1) {
+        const unsigned id = (unsigned)__builtin_ctzll(left);
         if (schedule->events[id].due < schedule->next_due) {
             schedule->next_due = schedule->events[id].due;
             schedule->next = id;
@@ -36,9 +36,9 @@ void schedule_set_clock(Board *board, double hz) {
     const uint64_t now = board_cycles(board);
     if (schedule->hz > 0) {
         schedule->epoch_seconds = schedule_seconds(board);
-        for (unsigned id = 0; id < EVENT_SYSTICK; id++) {
+        for (unsigned id = 0; id < EVENT_COUNT; id++) {
             Event *const event = &schedule->events[id];
-            if (event->due > now) {
+            if (event->keeps_time && event->due > now) {
                 event->due = now + (uint64_t)((double)(event->due - now) * hz / schedule->hz);
             }
         }
@@ -50,18 +50,24 @@ void schedule_set_clock(Board *board, double hz) {
 
 void schedule_after(Board *board, EventId id, uint64_t cycles, EventHandler *handler,
                     unsigned unit) {
-    board->schedule.events[id] = (Event){schedule_now(board) + cycles, handler, unit};
-    board->schedule.armed |= BIT(id);
+    board->schedule.events[id] = (Event){schedule_now(board) + cycles, handler, unit, false};
+    board->schedule.armed |= FLAG(id);
     find_next(board);
 }
 
+void schedule_after_time(Board *board, EventId id, uint64_t cycles, EventHandler *handler,
+                         unsigned unit) {
+    schedule_after(board, id, cycles, handler, unit);
+    board->schedule.events[id].keeps_time = true;
+}
+
 bool schedule_is_armed(const Board *board, EventId id) {
-    return board->schedule.armed & BIT(id);
+    return board->schedule.armed & FLAG(id);
 }
 
 void schedule_cancel(Board *board, EventId id) {
     if (schedule_is_armed(board, id)) {
-        board->schedule.armed &= ~BIT(id);
+        board->schedule.armed &= ~FLAG(id);
         find_next(board);
     }
 }

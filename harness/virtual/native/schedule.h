@@ -2,27 +2,17 @@
 #ifndef VIRTUAL_SCHEDULE_H
 #define VIRTUAL_SCHEDULE_H
 
-#include "chip/timer.h"
-#include "chip/usart.h"
 #include "device.h"
 
 #define NEVER UINT64_MAX
 
 typedef enum {
-    /* These keep their time in seconds when the core's clock changes. */
     EVENT_END_OF_RUN,
     EVENT_WIRE_ARRIVAL,
     EVENT_WIRE_RELEASE,
-    EVENT_WATCHDOG,
-    EVENT_CRYSTAL_READY,
-    EVENT_PLL_READY,
-    /* These keep their count of cycles. */
     EVENT_SYSTICK,
-    EVENT_BUS_SPEED_CHECK,
-    EVENT_LINE_IDLE,
-    EVENT_USART_SENT,
-    EVENT_TIMER = EVENT_USART_SENT + USART_UNITS,
-    EVENT_COUNT = EVENT_TIMER + TIMER_UNITS,
+    EVENT_FIRST_ALARM, /* the rest are dealt out to the peripherals */
+    EVENT_COUNT = 64,
 } EventId;
 
 typedef void EventHandler(Board *board, unsigned unit);
@@ -31,12 +21,13 @@ typedef struct {
     uint64_t due;
     EventHandler *handler;
     unsigned unit;
+    bool keeps_time;
 } Event;
 
 typedef struct {
     uint64_t next_due;
     uint64_t lateness; /* of the event being handled: an instruction cannot be cut short */
-    uint32_t armed;    /* a bit for each event */
+    uint64_t armed;    /* a bit for each event */
     unsigned next;
     double hz;
     uint64_t epoch_cycles; /* when the clock last changed */
@@ -50,8 +41,11 @@ double schedule_seconds(const Board *board);
 uint64_t schedule_cycles(const Board *board, double seconds);
 void schedule_set_clock(Board *board, double hz);
 
+/* When the core's clock changes, the first keeps its cycles and the second its seconds. */
 void schedule_after(Board *board, EventId id, uint64_t cycles, EventHandler *handler,
                     unsigned unit);
+void schedule_after_time(Board *board, EventId id, uint64_t cycles, EventHandler *handler,
+                         unsigned unit);
 void schedule_cancel(Board *board, EventId id);
 bool schedule_is_armed(const Board *board, EventId id);
 void schedule_run_due(Board *board);

@@ -1,10 +1,10 @@
 #include "board.h"
+#include "chip/usart.h"
 
 #define USB_FRAME_SECONDS 0.001
 
 /* Prefers a USART at the host's baud rate, then one that can both send and receive. */
-static unsigned fitness(const Board *board, unsigned unit) {
-    const Usart *const usart = &board->usart[unit];
+static unsigned fitness(const Board *board, const UsartLine *usart) {
     const unsigned directions = (unsigned)usart->can_send + usart->can_receive;
     const bool fits = framing_rates_agree(&usart->framing, &board->wire.host);
     return directions == 0 ? 0 : directions + (fits ? 2 : 0);
@@ -13,13 +13,15 @@ static unsigned fitness(const Board *board, unsigned unit) {
 void wire_reconnect(Board *board) {
     Wire *const wire = &board->wire;
     unsigned best = 0;
-    wire->unit = WIRE_NOWHERE;
-    for (unsigned unit = 0; unit < USART_UNITS; unit++) {
-        usart_refresh(board, unit);
-        if ((wire->fixed == WIRE_NOWHERE || wire->fixed == unit) && fitness(board, unit) > best) {
-            best = fitness(board, unit);
-            wire->unit = unit;
-            wire->is_matched = framing_agrees(&board->usart[unit].framing, &wire->host);
+    wire->usart = NULL;
+    for (unsigned index = 0; index < board->peripherals.count; index++) {
+        Peripheral *const each = &board->peripherals.slots[index].peripheral;
+        if (each->place->kind == &usart_kind &&
+            (wire->fixed == 0 || wire->fixed == each->place->number) &&
+            fitness(board, usart_line(each)) > best) {
+            best = fitness(board, usart_line(each));
+            wire->usart = each;
+            wire->is_matched = framing_agrees(&usart_line(each)->framing, &wire->host);
         }
     }
     if (wire->is_open) {
@@ -27,17 +29,21 @@ void wire_reconnect(Board *board) {
     }
 }
 
+void far_end_reconnect(Peripheral *usart) {
+    wire_reconnect(usart->board);
+}
+
 /* A mismatch in what the chip sends is only a warning: that may be a console not meant for us. */
 static void report_mismatch(Board *board, bool host_sends) {
-    const Usart *const usart = &board->usart[board->wire.unit];
-    const Framing *const chip = &usart->framing;
+    const uint32_t address = board->wire.usart->place->address;
+    const Framing *const chip = &usart_line(board->wire.usart)->framing;
     const Framing *const host = &board->wire.host;
     Finding finding = {.rule = "framing-mismatch",
-                       .values = {usart->address, chip->data_bits, chip->parity}};
+                       .values = {address, chip->data_bits, chip->parity}};
     if (!framing_rates_agree(chip, host)) {
-        finding = (Finding){
-            .rule = "baud-mismatch",
-            .values = {usart->address, (uint32_t)(chip->baud + 0.5), (uint32_t)host->baud}};
+        finding =
+            (Finding){.rule = "baud-mismatch",
+                      .values = {address, (uint32_t)(chip->baud + 0.5), (uint32_t)host->baud}};
     }
     finding.fatal = host_sends;
     findings_add(board, finding);
@@ -46,7 +52,7 @@ static void report_mismatch(Board *board, bool host_sends) {
 /* What the other end makes of a frame between the host and the connected USART. */
 static Frame carry(Board *board, bool host_sends, uint32_t data) {
     const Framing *const host = &board->wire.host;
-    const Framing *const chip = &board->usart[board->wire.unit].framing;
+    const Framing *const chip = &usart_line(board->wire.usart)->framing;
     if (board->wire.is_matched) {
         return (Frame){.data = data & (BIT(host->data_bits) - 1)};
     }
@@ -64,9 +70,10 @@ static void release(Board *board, unsigned unit) {
     }
 }
 
-void wire_carry_to_host(Board *board, unsigned unit, uint32_t data) {
+void far_end_receive(Peripheral *usart, uint32_t data) {
+    Board *const board = usart->board;
     Wire *const wire = &board->wire;
-    if (!wire->is_open || unit != wire->unit) {
+    if (!wire->is_open || usart != wire->usart) {
         return;
     }
     Ring *const ring = &wire->to_host;
@@ -75,8 +82,17 @@ void wire_carry_to_host(Board *board, unsigned unit, uint32_t data) {
     if (ring->written - ring->read >= WIRE_BYTES / 2) {
         release(board, 0);
     } else if (!schedule_is_armed(board, EVENT_WIRE_RELEASE)) {
-        schedule_after(board, EVENT_WIRE_RELEASE, schedule_cycles(board, wire->latency), release,
-                       0);
+        schedule_after_time(board, EVENT_WIRE_RELEASE, schedule_cycles(board, wire->latency),
+                            release, 0);
+    }
+}
+
+static void explain_deafness(Board *board) {
+    for (unsigned index = 0; index < board->peripherals.count; index++) {
+        Peripheral *const each = &board->peripherals.slots[index].peripheral;
+        if (each->place->kind == &usart_kind) {
+            usart_explain_deafness(each);
+        }
     }
 }
 
@@ -86,13 +102,13 @@ static void arrive(Board *board, unsigned unit) {
     Ring *const ring = &wire->to_board;
     const uint8_t byte = ring->bytes[ring->read++ % WIRE_BYTES];
     const bool is_last = ring->read == ring->written;
-    if (wire->unit != WIRE_NOWHERE && board->usart[wire->unit].can_receive) {
-        usart_receive(board, wire->unit, carry(board, true, byte), is_last);
+    if (wire->usart != NULL && usart_line(wire->usart)->can_receive) {
+        usart_receive(wire->usart, carry(board, true, byte), is_last);
     } else {
-        usart_explain_deafness(board);
+        explain_deafness(board);
     }
     if (!is_last) {
-        schedule_after(board, EVENT_WIRE_ARRIVAL, board->wire.frame_cycles, arrive, 0);
+        schedule_after_time(board, EVENT_WIRE_ARRIVAL, board->wire.frame_cycles, arrive, 0);
     }
 }
 
@@ -103,7 +119,7 @@ void wire_open(Board *board, double baud, unsigned data_bits, Parity parity, dou
     wire->is_open = true;
     wire->host = (Framing){baud, 0, data_bits, parity, stop_bits};
     wire->latency = latency;
-    wire->fixed = usart == 0 ? WIRE_NOWHERE : usart - 1;
+    wire->fixed = usart;
     wire_reconnect(board);
 }
 
@@ -134,7 +150,7 @@ uint32_t wire_send(Board *board, const uint8_t *bytes, uint32_t count) {
         const double latency = board->wire.latency;
         const double delay = latency < USB_FRAME_SECONDS ? latency : USB_FRAME_SECONDS;
         const uint64_t cycles = schedule_cycles(board, delay) + board->wire.frame_cycles;
-        schedule_after(board, EVENT_WIRE_ARRIVAL, cycles, arrive, 0);
+        schedule_after_time(board, EVENT_WIRE_ARRIVAL, cycles, arrive, 0);
     }
     return taken;
 }

@@ -1,4 +1,4 @@
-#include "board.h"
+#include "rcc.h"
 
 #define MHZ 1e6
 #define HSI_HZ (16 * MHZ)
@@ -13,25 +13,29 @@ typedef enum {
     SOURCE_PLL,
 } Source;
 
-static Source source_in_use(const Board *board) {
-    return FIELD(board->rcc.configuration, 2, 2);
+static Rcc *rcc_of(const Peripheral *self) {
+    return self->state;
 }
 
-static bool pll_uses_crystal(const Board *board) {
-    return board->rcc.pll & RCC_PLLCFGR_PLLSRC;
+static Source source_in_use(const Peripheral *self) {
+    return FIELD(rcc_of(self)->configuration, 2, 2);
 }
 
-static double pll_source_hz(const Board *board) {
-    return pll_uses_crystal(board) ? board->clocks.crystal_hz : HSI_HZ;
+static bool pll_uses_crystal(const Peripheral *self) {
+    return rcc_of(self)->pll & RCC_PLLCFGR_PLLSRC;
 }
 
-static double pll_input_hz(const Board *board) {
-    const uint32_t divider = FIELD(board->rcc.pll, 0, 6);
-    return pll_source_hz(board) / (divider != 0 ? divider : 1);
+static double pll_source_hz(const Peripheral *self) {
+    return pll_uses_crystal(self) ? system_signals(self)->crystal_hz : HSI_HZ;
 }
 
-static double pll_vco_hz(const Board *board) {
-    return pll_input_hz(board) * FIELD(board->rcc.pll, 6, 9);
+static double pll_input_hz(const Peripheral *self) {
+    const uint32_t divider = FIELD(rcc_of(self)->pll, 0, 6);
+    return pll_source_hz(self) / (divider != 0 ? divider : 1);
+}
+
+static double pll_vco_hz(const Peripheral *self) {
+    return pll_input_hz(self) * FIELD(rcc_of(self)->pll, 6, 9);
 }
 
 static uint32_t kilohertz(double hz) {
@@ -39,100 +43,94 @@ static uint32_t kilohertz(double hz) {
 }
 
 /* What the PLL does out of range is unspecified. Here it locks whenever its VCO can follow. */
-static bool pll_can_lock(Board *board) {
-    const double input = pll_input_hz(board);
-    const double vco = pll_vco_hz(board);
+static bool pll_can_lock(Peripheral *self) {
+    const double input = pll_input_hz(self);
+    const double vco = pll_vco_hz(self);
     if (input < 0.95 * MHZ || input > 2.1 * MHZ) {
-        VIOLATION(board, "pll-input", kilohertz(input), kilohertz(pll_source_hz(board)),
-                  FIELD(board->rcc.pll, 0, 6));
+        VIOLATION(self->board, "pll-input", kilohertz(input), kilohertz(pll_source_hz(self)),
+                  FIELD(rcc_of(self)->pll, 0, 6));
     }
     if (vco < 100 * MHZ || vco > 432 * MHZ) {
-        VIOLATION(board, "pll-vco", kilohertz(vco), kilohertz(pll_source_hz(board)));
+        VIOLATION(self->board, "pll-vco", kilohertz(vco), kilohertz(pll_source_hz(self)));
         return false;
     }
     return true;
 }
 
-static void on_pll_locked(Board *board, unsigned unit) {
-    (void)unit;
-    if (board->rcc.control & (pll_uses_crystal(board) ? RCC_CR_HSERDY : RCC_CR_HSIRDY)) {
-        board->rcc.control |= RCC_CR_PLLRDY;
-        clocks_update(board);
+static void on_pll_locked(Peripheral *self) {
+    if (rcc_of(self)->control & (pll_uses_crystal(self) ? RCC_CR_HSERDY : RCC_CR_HSIRDY)) {
+        rcc_of(self)->control |= RCC_CR_PLLRDY;
+        clocks_update(self);
         return;
     }
-    if (!(board->rcc.control & (pll_uses_crystal(board) ? RCC_CR_HSEON : RCC_CR_HSION))) {
-        WARNING(board, "pll-source-off", 0);
+    if (!(rcc_of(self)->control & (pll_uses_crystal(self) ? RCC_CR_HSEON : RCC_CR_HSION))) {
+        WARNING(self->board, "pll-source-off", 0);
     }
-    schedule_after(board, EVENT_PLL_READY, schedule_cycles(board, PLL_LOCK_SECONDS), on_pll_locked,
-                   0);
+    peripheral_alarm_in_seconds(self, ALARM_PLL_READY, PLL_LOCK_SECONDS);
 }
 
-static void on_crystal_ready(Board *board, unsigned unit) {
-    (void)unit;
-    board->rcc.control |= RCC_CR_HSERDY;
-    clocks_update(board);
+static void on_crystal_ready(Peripheral *self) {
+    rcc_of(self)->control |= RCC_CR_HSERDY;
+    clocks_update(self);
 }
 
 /* What drives the system clock cannot be switched off. */
-static uint32_t oscillators_in_use(const Board *board) {
-    switch (source_in_use(board)) {
+static uint32_t oscillators_in_use(const Peripheral *self) {
+    switch (source_in_use(self)) {
     case SOURCE_HSI:
         return RCC_CR_HSION;
     case SOURCE_HSE:
         return RCC_CR_HSEON;
     default:
-        return RCC_CR_PLLON | (pll_uses_crystal(board) ? RCC_CR_HSEON : RCC_CR_HSION);
+        return RCC_CR_PLLON | (pll_uses_crystal(self) ? RCC_CR_HSEON : RCC_CR_HSION);
     }
 }
 
-void clocks_switch_oscillators(Board *board, uint32_t value) {
-    const uint32_t old = board->rcc.control;
-    const uint32_t on = (value & ~READY_FLAGS) | oscillators_in_use(board);
+void clocks_switch_oscillators(Peripheral *self, uint32_t value) {
+    const uint32_t old = rcc_of(self)->control;
+    const uint32_t on = (value & ~READY_FLAGS) | oscillators_in_use(self);
     const uint32_t ready = RCC_CR_HSIRDY | RCC_CR_PLLI2SRDY | (old & READY_FLAGS);
-    board->rcc.control = on | (ready & on << 1); /* each ready flag follows its switch */
+    rcc_of(self)->control = on | (ready & on << 1); /* each ready flag follows its switch */
     if (!(on & RCC_CR_HSEON)) {
-        schedule_cancel(board, EVENT_CRYSTAL_READY);
+        peripheral_cancel(self, ALARM_CRYSTAL_READY);
     } else if (!(old & RCC_CR_HSEON)) {
-        const uint64_t cycles = schedule_cycles(board, CRYSTAL_START_SECONDS);
-        schedule_after(board, EVENT_CRYSTAL_READY, cycles, on_crystal_ready, 0);
+        peripheral_alarm_in_seconds(self, ALARM_CRYSTAL_READY, CRYSTAL_START_SECONDS);
     }
     if (!(on & RCC_CR_PLLON)) {
-        schedule_cancel(board, EVENT_PLL_READY);
-    } else if (!(old & RCC_CR_PLLON) && pll_can_lock(board)) {
-        const uint64_t cycles = schedule_cycles(board, PLL_LOCK_SECONDS);
-        schedule_after(board, EVENT_PLL_READY, cycles, on_pll_locked, 0);
+        peripheral_cancel(self, ALARM_PLL_READY);
+    } else if (!(old & RCC_CR_PLLON) && pll_can_lock(self)) {
+        peripheral_alarm_in_seconds(self, ALARM_PLL_READY, PLL_LOCK_SECONDS);
     }
-    clocks_update(board);
+    clocks_update(self);
 }
 
-static void check_bus_speeds(Board *board, unsigned unit) {
-    (void)unit;
-    for (uint32_t bus = 1; bus <= 2; bus++) {
-        const double hz = board->clocks.core_hz / board->clocks.divider[bus - 1];
-        if (hz > bus * 42 * MHZ) {
-            VIOLATION(board, "bus-too-fast", bus, kilohertz(hz), bus * 42);
+static void check_bus_speeds(Peripheral *self) {
+    const Clocks *const clocks = peripheral_clocks(self);
+    for (uint32_t bus = 0; bus < COUNT(clocks->divider); bus++) {
+        const double hz = clocks->core_hz / clocks->divider[bus];
+        if (hz > self->chip->bus_mhz[bus] * MHZ) {
+            VIOLATION(self->board, "bus-too-fast", bus + 1, kilohertz(hz),
+                      self->chip->bus_mhz[bus]);
         }
     }
 }
 
-static void check_core_speed(Board *board) {
-    const double hz = board->clocks.core_hz;
-    if (hz > 168 * MHZ) {
-        VIOLATION(board, "core-too-fast", kilohertz(hz), kilohertz(pll_source_hz(board)));
-    } else if (hz > 144 * MHZ && !system_is_at_full_voltage(board)) {
-        VIOLATION(board, "voltage-scale", kilohertz(hz));
+static void check_core_speed(Peripheral *self, double hz) {
+    if (hz > self->chip->core_mhz * MHZ) {
+        VIOLATION(self->board, "core-too-fast", kilohertz(hz), kilohertz(pll_source_hz(self)));
+    } else if (hz > self->chip->scale_mhz[system_signals(self)->voltage_scale] * MHZ) {
+        VIOLATION(self->board, "voltage-scale", kilohertz(hz));
     }
-    flash_check_latency(board);
 }
 
-static double system_hz(const Board *board) {
-    switch (source_in_use(board)) {
+static double system_hz(const Peripheral *self) {
+    switch (source_in_use(self)) {
     case SOURCE_HSI:
         return HSI_HZ;
     case SOURCE_HSE:
-        return board->clocks.crystal_hz;
+        return system_signals(self)->crystal_hz;
     default:
-        return pll_vco_hz(board) / (2 + 2 * FIELD(board->rcc.pll, 16, 2));
+        return pll_vco_hz(self) / (2 + 2 * FIELD(rcc_of(self)->pll, 16, 2));
     }
 }
 
@@ -144,27 +142,27 @@ static void follow_switch(Rcc *rcc) {
     }
 }
 
-void clocks_update(Board *board) {
+void clocks_update(Peripheral *self) {
     static const uint16_t AHB_DIVIDERS[] = {1, 1, 1, 1, 1, 1, 1, 1, 2, 4, 8, 16, 64, 128, 256, 512};
     static const uint8_t APB_DIVIDERS[] = {1, 1, 1, 1, 2, 4, 8, 16};
-    Clocks *const clocks = &board->clocks;
-    follow_switch(&board->rcc);
-    const uint32_t configuration = board->rcc.configuration;
-    timer_catch_up_all(board);
-    clocks->core_hz = system_hz(board) / AHB_DIVIDERS[FIELD(configuration, 4, 4)];
-    clocks->divider[0] = APB_DIVIDERS[FIELD(configuration, 10, 3)];
-    clocks->divider[1] = APB_DIVIDERS[FIELD(configuration, 13, 3)];
-    clocks->is_internal = !(oscillators_in_use(board) & RCC_CR_HSEON);
-    schedule_set_clock(board, clocks->core_hz);
-    timing_write_rcc_cfgr(board->timing, configuration);
-    timer_plan_all(board);
-    check_core_speed(board);
-    schedule_after(board, EVENT_BUS_SPEED_CHECK, BUS_SPEED_GRACE_CYCLES, check_bus_speeds, 0);
-    wire_reconnect(board);
+    follow_switch(rcc_of(self));
+    const uint32_t configuration = rcc_of(self)->configuration;
+    const Clocks clocks = {
+        .core_hz = system_hz(self) / AHB_DIVIDERS[FIELD(configuration, 4, 4)],
+        .divider = {APB_DIVIDERS[FIELD(configuration, 10, 3)],
+                    APB_DIVIDERS[FIELD(configuration, 13, 3)]},
+        .is_internal = !(oscillators_in_use(self) & RCC_CR_HSEON),
+    };
+    check_core_speed(self, clocks.core_hz);
+    system_set_clocks(self, clocks, configuration);
+    peripheral_alarm_in_cycles(self, ALARM_BUS_SPEED_CHECK, BUS_SPEED_GRACE_CYCLES);
 }
 
-void clocks_reset(Board *board) {
-    schedule_cancel(board, EVENT_CRYSTAL_READY);
-    schedule_cancel(board, EVENT_PLL_READY);
-    clocks_update(board);
+void clocks_ring(Peripheral *self, unsigned alarm) {
+    static void (*const HANDLERS[])(Peripheral *) = {
+        [ALARM_CRYSTAL_READY] = on_crystal_ready,
+        [ALARM_PLL_READY] = on_pll_locked,
+        [ALARM_BUS_SPEED_CHECK] = check_bus_speeds,
+    };
+    HANDLERS[alarm](self);
 }

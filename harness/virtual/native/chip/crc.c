@@ -1,4 +1,5 @@
-#include "board.h"
+/* The CRC unit: CRC-32/MPEG-2, a word at a time. */
+#include "peripheral.h"
 
 enum {
     CRC_DR = 0x0,
@@ -6,6 +7,11 @@ enum {
 };
 
 #define POLYNOMIAL 0x04C11DB7u
+
+typedef struct {
+    uint32_t value;
+    uint32_t remainders[256];
+} Crc;
 
 /* What each value of the top byte leaves behind as it is shifted out. */
 static void tabulate(Crc *crc) {
@@ -18,26 +24,33 @@ static void tabulate(Crc *crc) {
     }
 }
 
-static uint32_t on_read(Board *board, const Access *access) {
-    return access->offset == CRC_DR ? board->crc.value : 0;
+static uint32_t on_read(Peripheral *self, const Access *access) {
+    Crc *const crc = self->state;
+    return access->offset == CRC_DR ? crc->value : 0;
 }
 
-static void on_reset(Board *board, unsigned unit) {
-    (void)unit;
-    board->crc.value = UINT32_MAX;
-    tabulate(&board->crc);
+static void on_reset(Peripheral *self) {
+    Crc *const crc = self->state;
+    crc->value = UINT32_MAX;
+    tabulate(crc);
 }
 
-static void on_write(Board *board, const Access *access) {
+static void on_write(Peripheral *self, const Access *access) {
+    Crc *const crc = self->state;
     if (access->offset == CRC_DR) {
-        uint32_t value = board->crc.value ^ access->value;
+        uint32_t value = crc->value ^ access->value;
         for (unsigned byte = 0; byte < 4; byte++) {
-            value = value << 8 ^ board->crc.remainders[value >> 24];
+            value = value << 8 ^ crc->remainders[value >> 24];
         }
-        board->crc.value = value;
+        crc->value = value;
     } else if (access->offset == CRC_CR && (access->value & 1)) {
-        board->crc.value = UINT32_MAX;
+        crc->value = UINT32_MAX;
     }
 }
 
-const Device crc_device = {on_read, on_write, on_reset};
+const PeripheralKind crc_kind = {
+    .state_bytes = sizeof(Crc),
+    .read = on_read,
+    .write = on_write,
+    .reset = on_reset,
+};

@@ -1,4 +1,6 @@
-#include "board.h"
+#include "dma.h"
+
+#include "system.h"
 
 enum {
     DMA1_LISR = 0x00,
@@ -29,36 +31,51 @@ enum {
 #define DMA1_S0CR_CT BIT(19)
 #define INTERRUPT_ENABLES 0x1Eu
 #define FIFO_EMPTY 0x20u
+#define DMA_STREAMS 8
 #define STREAM_BYTES (DMA1_S1CR - DMA1_S0CR)
 
 static const uint8_t FLAG_SHIFTS[] = {0, 6, 16, 22};
-static const uint8_t IRQS[DMA_UNITS][DMA_STREAMS] = {{11, 12, 13, 14, 15, 16, 17, 47},
-                                                     {56, 57, 58, 59, 60, 68, 69, 70}};
+
+typedef struct {
+    uint32_t control;
+    uint32_t items_left;
+    uint32_t peripheral;
+    uint32_t memory[2];
+    uint32_t fifo_control;
+    uint32_t items; /* what NDTR was set to */
+    uint32_t flags;
+} DmaStream;
+
+static DmaStream *stream_of(const Peripheral *self, unsigned index) {
+    return (DmaStream *)self->state + index;
+}
+
+static bool is_in_ccm(const Peripheral *self, uint32_t address) {
+    return address - CCM_START < self->chip->ccm_bytes;
+}
 
 static unsigned direction_of(const DmaStream *stream) {
     return FIELD(stream->control, 6, 2);
 }
 
-static void drive_line(Board *board, unsigned unit, unsigned index) {
-    const DmaStream *const stream = &board->dma[unit].streams[index];
-    nvic_set_line(board, IRQS[unit][index],
-                  stream->flags & (stream->control & INTERRUPT_ENABLES) << 1);
+static void drive_line(Peripheral *self, unsigned index) {
+    const DmaStream *const stream = stream_of(self, index);
+    peripheral_set_line(self, index, stream->flags & (stream->control & INTERRUPT_ENABLES) << 1);
 }
 
-static bool copy(Board *board, unsigned unit, unsigned index, uint32_t to, uint32_t from,
-                 unsigned size) {
-    const uint32_t name = 10 * (unit + 1) + index;
+static bool copy(Peripheral *self, unsigned index, uint32_t to, uint32_t from, unsigned size) {
+    const uint32_t name = 10 * self->place->number + index;
     uint32_t value;
-    if (memory_is_ccm(from) || memory_is_ccm(to)) {
-        VIOLATION(board, "dma-ccm", name, memory_is_ccm(to) ? to : from);
+    if (is_in_ccm(self, from) || is_in_ccm(self, to)) {
+        VIOLATION(self->board, "dma-ccm", name, is_in_ccm(self, to) ? to : from);
         return false;
     }
-    if (!bus_read(board, from & ~(size - 1), size, &value)) {
-        VIOLATION(board, "dma-bus-error", name, from);
+    if (!system_read(self, from & ~(size - 1), size, &value)) {
+        VIOLATION(self->board, "dma-bus-error", name, from);
         return false;
     }
-    if (!bus_write(board, to & ~(size - 1), size, value)) {
-        VIOLATION(board, "dma-bus-error", name, to);
+    if (!system_write(self, to & ~(size - 1), size, value)) {
+        VIOLATION(self->board, "dma-bus-error", name, to);
         return false;
     }
     return true;
@@ -81,8 +98,8 @@ static void count_item(DmaStream *stream) {
     }
 }
 
-static void move_item(Board *board, unsigned unit, unsigned index) {
-    DmaStream *const stream = &board->dma[unit].streams[index];
+static void move_item(Peripheral *self, unsigned index) {
+    DmaStream *const stream = stream_of(self, index);
     const uint32_t control = stream->control;
     const uint32_t flags = stream->flags;
     const unsigned size = FIELD(control, 12, 1) ? 4 : BIT(FIELD(control, 11, 1));
@@ -91,14 +108,14 @@ static void move_item(Board *board, unsigned unit, unsigned index) {
     const uint32_t memory = stream->memory[second] + (control & DMA1_S0CR_MINC ? done : 0);
     const uint32_t peripheral = stream->peripheral + (control & DMA1_S0CR_PINC ? done : 0);
     const bool sends = direction_of(stream) == TO_PERIPHERAL;
-    if (copy(board, unit, index, sends ? peripheral : memory, sends ? memory : peripheral, size)) {
+    if (copy(self, index, sends ? peripheral : memory, sends ? memory : peripheral, size)) {
         count_item(stream);
     } else {
         stream->flags |= DMA1_LISR_TEIF0;
         stream->control &= ~DMA1_S0CR_EN;
     }
     if (stream->flags != flags) {
-        drive_line(board, unit, index);
+        drive_line(self, index);
     }
 }
 
@@ -106,51 +123,35 @@ static bool is_busy(const DmaStream *stream) {
     return (stream->control & DMA1_S0CR_EN) && stream->items_left != 0;
 }
 
-bool dma_serve(Board *board, const uint8_t *requests) {
-    for (; *requests != 0; requests++) {
-        const unsigned unit = (*requests >> 6) - 1u;
-        const unsigned index = FIELD(*requests, 3, 3);
-        const DmaStream *const stream = &board->dma[unit].streams[index];
-        if (is_busy(stream) && FIELD(stream->control, 25, 3) == FIELD(*requests, 0, 3)) {
-            move_item(board, unit, index);
-            return true;
-        }
+bool dma_serve(Peripheral *self, uint32_t request) {
+    const unsigned index = FIELD(request, 3, 3);
+    const DmaStream *const stream = stream_of(self, index);
+    if (!is_busy(stream) || FIELD(stream->control, 25, 3) != FIELD(request, 0, 3)) {
+        return false;
     }
-    return false;
+    move_item(self, index);
+    return true;
 }
 
-/* A stream aimed at a USART must be one that its request is wired to. */
-static void meet_usart(Board *board, unsigned unit, unsigned index, unsigned usart) {
-    const DmaStream *const stream = &board->dma[unit].streams[index];
-    const uint8_t *const requests =
-        usart_dma_requests(usart, direction_of(stream) == TO_PERIPHERAL);
-    const uint32_t chosen = DMA_REQUEST(unit + 1, index, FIELD(stream->control, 25, 3));
-    if (stream->peripheral == board->usart[usart].address + USART_DATA_OFFSET &&
-        chosen != requests[0] && chosen != requests[1]) {
-        VIOLATION(board, "dma-request", chosen, board->usart[usart].address, requests[0]);
-    }
-    usart_signal(board, usart);
-}
-
-static void start(Board *board, unsigned unit, unsigned index) {
-    DmaStream *const stream = &board->dma[unit].streams[index];
+static void start(Peripheral *self, unsigned index) {
+    DmaStream *const stream = stream_of(self, index);
     stream->items = stream->items_left != 0 ? stream->items_left : stream->items;
     stream->items_left = stream->items;
     if (direction_of(stream) != MEMORY_TO_MEMORY) {
-        for (unsigned usart = 0; usart < USART_UNITS; usart++) {
-            meet_usart(board, unit, index, usart);
-        }
-    } else if (unit == 0) {
-        VIOLATION(board, "dma1-memory-to-memory", index);
+        const uint32_t request =
+            DMA_REQUEST(self->place->number, index, FIELD(stream->control, 25, 3));
+        system_offer_dma(self, request, stream->peripheral, direction_of(stream) == TO_PERIPHERAL);
+    } else if (self->place->number == 1) {
+        VIOLATION(self->board, "dma1-memory-to-memory", index);
     } else {
         while (is_busy(stream)) {
-            move_item(board, unit, index);
+            move_item(self, index);
         }
     }
 }
 
-static void write_control(Board *board, unsigned unit, unsigned index, uint32_t value) {
-    DmaStream *const stream = &board->dma[unit].streams[index];
+static void write_control(Peripheral *self, unsigned index, uint32_t value) {
+    DmaStream *const stream = stream_of(self, index);
     if (stream->control & DMA1_S0CR_EN) {
         const uint32_t writable = DMA1_S0CR_EN | INTERRUPT_ENABLES;
         stream->control = (stream->control & ~writable) | (value & writable);
@@ -158,10 +159,10 @@ static void write_control(Board *board, unsigned unit, unsigned index, uint32_t 
     } else {
         stream->control = value & 0x0FEFFFFF;
         if (value & DMA1_S0CR_EN) {
-            start(board, unit, index);
+            start(self, index);
         }
     }
-    drive_line(board, unit, index);
+    drive_line(self, index);
 }
 
 static uint32_t *stream_register(DmaStream *stream, uint32_t offset) {
@@ -170,27 +171,27 @@ static uint32_t *stream_register(DmaStream *stream, uint32_t offset) {
     return registers[(offset - DMA1_S0CR) % STREAM_BYTES / 4];
 }
 
-static void write_stream(Board *board, const Access *access, unsigned index) {
-    DmaStream *const stream = &board->dma[access->unit].streams[index];
+static void write_stream(Peripheral *self, const Access *access, unsigned index) {
+    DmaStream *const stream = stream_of(self, index);
     const uint32_t offset = access->offset - index * STREAM_BYTES;
     uint32_t *const target = stream_register(stream, offset);
     const uint32_t value = merged(*target, access);
     const bool swaps =
         (offset == DMA1_S0M0AR || offset == DMA1_S0M1AR) && (stream->control & DMA1_S0CR_DBM);
     if (offset == DMA1_S0CR) {
-        write_control(board, access->unit, index, value);
+        write_control(self, index, value);
     } else if (offset == DMA1_S0FCR) {
         *target = (value & 0x87) | FIFO_EMPTY;
     } else if (!(stream->control & DMA1_S0CR_EN) || swaps) {
         *target = offset == DMA1_S0NDTR ? value & 0xFFFF : value;
         stream->items = offset == DMA1_S0NDTR ? *target : stream->items;
     } else if (value != *target) {
-        WARNING(board, "dma-while-enabled", 10 * (access->unit + 1) + index);
+        WARNING(self->board, "dma-while-enabled", 10 * self->place->number + index);
     }
 }
 
-static uint32_t on_read(Board *board, const Access *access) {
-    DmaStream *const streams = board->dma[access->unit].streams;
+static uint32_t on_read(Peripheral *self, const Access *access) {
+    DmaStream *const streams = self->state;
     const uint32_t index = (access->offset - DMA1_S0CR) / STREAM_BYTES;
     uint32_t flags = 0;
     for (unsigned place = 0; access->offset < DMA1_LIFCR && place < 4; place++) {
@@ -199,25 +200,28 @@ static uint32_t on_read(Board *board, const Access *access) {
     return index < DMA_STREAMS ? *stream_register(&streams[index], access->offset) : flags;
 }
 
-static void on_write(Board *board, const Access *access) {
+static void on_write(Peripheral *self, const Access *access) {
     const uint32_t index = (access->offset - DMA1_S0CR) / STREAM_BYTES;
     if (index < DMA_STREAMS) {
-        write_stream(board, access, index);
+        write_stream(self, access, index);
     } else if (access->offset >= DMA1_LIFCR && access->offset < DMA1_S0CR) {
         for (unsigned place = 0; place < 4; place++) {
             const unsigned cleared = access->offset - DMA1_LIFCR + place;
-            board->dma[access->unit].streams[cleared].flags &=
-                ~(access->value >> FLAG_SHIFTS[place]);
-            drive_line(board, access->unit, cleared);
+            stream_of(self, cleared)->flags &= ~(access->value >> FLAG_SHIFTS[place]);
+            drive_line(self, cleared);
         }
     }
 }
 
-static void on_reset(Board *board, unsigned unit) {
+static void on_reset(Peripheral *self) {
     for (unsigned index = 0; index < DMA_STREAMS; index++) {
-        board->dma[unit].streams[index] = (DmaStream){.fifo_control = FIFO_EMPTY | 1};
-        drive_line(board, unit, index);
+        *stream_of(self, index) = (DmaStream){.fifo_control = FIFO_EMPTY | 1};
     }
 }
 
-const Device dma_device = {on_read, on_write, on_reset};
+const PeripheralKind dma_kind = {
+    .state_bytes = DMA_STREAMS * sizeof(DmaStream),
+    .read = on_read,
+    .write = on_write,
+    .reset = on_reset,
+};

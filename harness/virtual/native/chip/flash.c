@@ -1,6 +1,8 @@
-#include "board.h"
+#include "flash.h"
 
 #include <string.h>
+
+#include "system.h"
 
 enum {
     FLASH_ACR = 0x00,
@@ -23,134 +25,115 @@ enum {
 #define FLASH_CR_LOCK BIT(31)
 #define FLASH_OPTCR_OPTLOCK BIT(0)
 #define FLASH_OPTCR_OPTSTRT BIT(1)
-#define FLASH_OPTCR_WDG_SW BIT(5)
 #define OPTION_BITS 0x0FFFFFECu
 #define FACTORY_OPTIONS 0x0FFFAAECu
 #define UNPROTECTED 0xAA
 #define SEALED 0xCC
-#define SECTORS 12
-#define HZ_PER_WAIT_STATE 30e6 /* at 2.7 to 3.6 V */
 #define LATENCY_SETTLING_CYCLES 4
 #define WRONG_KEY 3
+
+typedef struct {
+    uint32_t access_control;
+    uint32_t status;
+    uint32_t control;
+    uint32_t option_control;
+    unsigned keys_given;
+    unsigned option_keys_given;
+    unsigned settled_wait_states; /* what is certain to be in force */
+    uint64_t latency_written_at;
+} Flash;
 
 static unsigned protection_of(uint32_t options) {
     return FIELD(options, 8, 8);
 }
 
-bool flash_is_blank(const Board *board) {
-    uint32_t entry;
-    memcpy(&entry, &board->memory.flash[4], sizeof entry);
-    return entry == UINT32_MAX;
+static unsigned wait_states_needed(const Peripheral *self) {
+    const uint32_t *const limits = self->chip->wait_state_mhz;
+    unsigned needed = 0;
+    while (needed < COUNT(self->chip->wait_state_mhz) &&
+           peripheral_clocks(self)->core_hz > limits[needed] * 1e6) {
+        needed++;
+    }
+    return needed;
 }
 
-bool flash_is_read_protected(const Board *board) {
-    return protection_of(board->flash.loaded_options) != UNPROTECTED;
-}
-
-bool flash_is_sealed(const Board *board) {
-    return protection_of(board->flash.loaded_options) == SEALED;
-}
-
-bool flash_starts_watchdog(const Board *board) {
-    return !(board->flash.stored_options & FLASH_OPTCR_WDG_SW);
-}
-
-static unsigned wait_states_needed(const Board *board) {
-    return (unsigned)((board->clocks.core_hz - 1) / HZ_PER_WAIT_STATE);
-}
-
-void flash_check_latency(Board *board) {
-    Flash *const flash = &board->flash;
+/* Compares the wait states with the core's clock, after either has changed. */
+static void check_latency(Peripheral *self) {
+    Flash *const flash = self->state;
     const unsigned wait_states = FIELD(flash->access_control, 0, 3);
-    if (board_cycles(board) - flash->latency_written_at > LATENCY_SETTLING_CYCLES) {
+    const unsigned needed = wait_states_needed(self);
+    if (peripheral_cycles(self) - flash->latency_written_at > LATENCY_SETTLING_CYCLES) {
         flash->settled_wait_states = wait_states;
     }
-    flash->is_too_slow = wait_states < wait_states_needed(board);
-    if (flash->is_too_slow) {
-        core_look_up(board);
-    } else if (flash->settled_wait_states < wait_states_needed(board)) {
-        VIOLATION(board, "flash-latency-read-back", 0);
+    system_set_flash_speed(self, wait_states, needed);
+    if (wait_states >= needed && flash->settled_wait_states < needed) {
+        VIOLATION(self->board, "flash-latency-read-back", 0);
     }
 }
 
-bool flash_fails_at(const Board *board, uint32_t pc) {
-    return board->flash.is_too_slow && memory_is_flash(memory_unalias(board, pc));
+static bool is_writable(const Peripheral *self, unsigned sector) {
+    return FIELD(system_signals(self)->options, 16 + sector, 1) &&
+           !(system_flash_signals(self)->is_read_protected && system_core(self).is_debugged);
 }
 
-void flash_report_failure(Board *board) {
-    VIOLATION(board, "flash-wait-states", FIELD(board->flash.access_control, 0, 3),
-              (uint32_t)(board->clocks.core_hz / 1000), wait_states_needed(board));
+static void changed(Peripheral *self, uint32_t offset, uint32_t count) {
+    Flash *const flash = self->state;
+    system_flash_changed(self, offset, count);
+    flash->status |= flash->control & FLASH_CR_EOPIE ? FLASH_SR_EOP : 0;
 }
 
-static uint32_t sector_offset(unsigned sector) {
-    return sector <= 4 ? sector * 0x4000 : (sector - 4) * 0x20000;
+static void erase(Peripheral *self, unsigned first_sector, unsigned end_sector) {
+    const uint32_t offset = self->chip->sector_offsets[first_sector];
+    const uint32_t count = self->chip->sector_offsets[end_sector] - offset;
+    memset(&system_flash(self)[offset], 0xFF, count);
+    changed(self, offset, count);
 }
 
-static bool is_writable(const Board *board, unsigned sector) {
-    return FIELD(board->flash.stored_options, 16 + sector, 1) &&
-           !(flash_is_read_protected(board) && debug_is_enabled(board));
-}
-
-static void changed(Board *board, uint32_t offset, uint32_t count) {
-    memory_changed(board, &board->memory.flash[offset], count);
-    board->flash.is_reflashed |= debug_is_enabled(board) && !memory_is_flash(board->core.pc);
-    board->flash.status |= board->flash.control & FLASH_CR_EOPIE ? FLASH_SR_EOP : 0;
-    idle_disturb(board);
-}
-
-static void erase(Board *board, unsigned first_sector, unsigned end_sector) {
-    const uint32_t offset = sector_offset(first_sector);
-    const uint32_t count = sector_offset(end_sector) - offset;
-    memset(&board->memory.flash[offset], 0xFF, count);
-    changed(board, offset, count);
-}
-
-static void start_erasing(Board *board) {
-    Flash *const flash = &board->flash;
+static void start_erasing(Peripheral *self) {
+    Flash *const flash = self->state;
     const unsigned first = flash->control & FLASH_CR_MER ? 0 : FIELD(flash->control, 3, 4);
-    const unsigned end = flash->control & FLASH_CR_MER ? SECTORS : first + 1;
+    const unsigned end = flash->control & FLASH_CR_MER ? self->chip->sectors : first + 1;
     for (unsigned sector = first; sector < end; sector++) {
-        if (sector >= SECTORS || !is_writable(board, sector)) {
+        if (sector >= self->chip->sectors || !is_writable(self, sector)) {
             flash->status |= FLASH_SR_WRPERR;
             return;
         }
     }
-    erase(board, first, end);
+    erase(self, first, end);
 }
 
-void flash_program(Board *board, uint32_t address, unsigned size, uint32_t value) {
-    Flash *const flash = &board->flash;
+void flash_program(Peripheral *self, uint32_t address, unsigned size, uint32_t value) {
+    Flash *const flash = self->state;
     const uint32_t offset = address - FLASH_START;
     unsigned sector = 0;
-    while (sector_offset(sector + 1) <= offset) {
+    while (self->chip->sector_offsets[sector + 1] <= offset) {
         sector++;
     }
     if (!(flash->control & FLASH_CR_PG)) {
-        WARNING(board, "flash-store", board->core.pc, address);
+        WARNING(self->board, "flash-store", system_core(self).pc, address);
         flash->status |= FLASH_SR_PGSERR;
     } else if (size != BIT(FIELD(flash->control, 8, 2))) {
         flash->status |= FLASH_SR_PGPERR;
-    } else if (!is_writable(board, sector)) {
+    } else if (!is_writable(self, sector)) {
         flash->status |= FLASH_SR_WRPERR;
     } else {
         for (unsigned lane = 0; lane < size; lane++) {
-            board->memory.flash[offset + lane] &= (uint8_t)(value >> 8 * lane);
+            system_flash(self)[offset + lane] &= (uint8_t)(value >> 8 * lane);
         }
-        changed(board, offset, size);
+        changed(self, offset, size);
     }
 }
 
 /* Lifting read protection erases everything. */
-static void store_options(Board *board, uint32_t options) {
-    Flash *const flash = &board->flash;
-    if (protection_of(flash->stored_options) == SEALED) {
+static void store_options(Peripheral *self, uint32_t options) {
+    uint32_t *const stored = &system_signals(self)->options;
+    if (protection_of(*stored) == SEALED) {
         return;
     }
-    if (protection_of(flash->stored_options) != UNPROTECTED &&
-        protection_of(options) == UNPROTECTED) {
-        erase(board, 0, SECTORS);
+    if (protection_of(*stored) != UNPROTECTED && protection_of(options) == UNPROTECTED) {
+        erase(self, 0, self->chip->sectors);
     }
-    flash->stored_options = options;
+    *stored = options;
 }
 
 /* Says whether both keys have now been given. A wrong one keeps the lock shut until a reset. */
@@ -161,22 +144,22 @@ static bool takes_key(unsigned *given, uint32_t key, uint32_t first, uint32_t se
     return *given == 2;
 }
 
-static void write_access_control(Board *board, uint32_t value) {
-    Flash *const flash = &board->flash;
+static void write_access_control(Peripheral *self, uint32_t value) {
+    Flash *const flash = self->state;
     const bool changes_latency = FIELD(value ^ flash->access_control, 0, 3) != 0;
     if (changes_latency) {
         flash->settled_wait_states = FIELD(flash->access_control, 0, 3);
-        flash->latency_written_at = board_cycles(board);
+        flash->latency_written_at = peripheral_cycles(self);
     }
     flash->access_control = value & 0x1F07;
-    timing_write_flash_acr(board->timing, flash->access_control);
+    system_set_flash_acr(self, flash->access_control);
     if (changes_latency) {
-        flash_check_latency(board);
+        check_latency(self);
     }
 }
 
-static uint32_t on_read(Board *board, const Access *access) {
-    Flash *const flash = &board->flash;
+static uint32_t on_read(Peripheral *self, const Access *access) {
+    Flash *const flash = self->state;
     switch (access->offset) {
     case FLASH_ACR:
         flash->settled_wait_states = FIELD(flash->access_control, 0, 3);
@@ -192,10 +175,10 @@ static uint32_t on_read(Board *board, const Access *access) {
     }
 }
 
-static void on_write(Board *board, const Access *access) {
-    Flash *const flash = &board->flash;
+static void on_write(Peripheral *self, const Access *access) {
+    Flash *const flash = self->state;
     if (access->offset == FLASH_ACR) {
-        write_access_control(board, merged(flash->access_control, access));
+        write_access_control(self, merged(flash->access_control, access));
     } else if (access->offset == FLASH_KEYR) {
         if (takes_key(&flash->keys_given, access->value, 0x45670123, 0xCDEF89AB)) {
             flash->control &= ~FLASH_CR_LOCK;
@@ -209,39 +192,44 @@ static void on_write(Board *board, const Access *access) {
     } else if (access->offset == FLASH_CR && !(flash->control & FLASH_CR_LOCK)) {
         flash->control = merged(flash->control, access) & 0x8300037F;
         if ((access->value & FLASH_CR_STRT) && (flash->control & (FLASH_CR_SER | FLASH_CR_MER))) {
-            start_erasing(board);
+            start_erasing(self);
         }
     } else if (access->offset == FLASH_OPTCR && !(flash->option_control & FLASH_OPTCR_OPTLOCK)) {
         flash->option_control =
             merged(flash->option_control, access) & (OPTION_BITS | FLASH_OPTCR_OPTLOCK);
         if (access->value & FLASH_OPTCR_OPTSTRT) {
-            store_options(board, flash->option_control & OPTION_BITS);
+            store_options(self, flash->option_control & OPTION_BITS);
         }
     }
 }
 
-static void on_reset(Board *board, unsigned unit) {
-    (void)unit;
-    const uint32_t options = board->flash.stored_options;
-    board->flash = (Flash){
+static void on_reset(Peripheral *self) {
+    const uint32_t options = system_signals(self)->options;
+    *(Flash *)self->state = (Flash){
         .control = FLASH_CR_LOCK,
         .option_control = options | FLASH_OPTCR_OPTLOCK,
-        .stored_options = options,
-        .loaded_options = options,
+    };
+    *system_flash_signals(self) = (FlashSignals){
+        .is_read_protected = protection_of(options) != UNPROTECTED,
+        .is_sealed = protection_of(options) == SEALED,
     };
 }
 
-void flash_manufacture(Board *board) {
-    memset(board->memory.flash, 0xFF, FLASH_BYTES);
-    board->flash.stored_options = FACTORY_OPTIONS;
+static void on_notice(Peripheral *self, Notice notice) {
+    if (notice == NOTICE_CLOCKS_CHANGED) {
+        check_latency(self);
+    }
 }
 
-/* Each half of the options is stored beside its complement. */
-static uint32_t read_option_bytes(Board *board, const Access *access) {
-    const uint32_t options = board->flash.stored_options | 0xF0000013u;
-    const uint32_t half = (access->offset & 8 ? options >> 16 : options) & 0xFFFF;
-    return access->offset < 16 ? half | ~half << 16 : UINT32_MAX;
+void flash_manufacture(Peripheral *self) {
+    memset(system_flash(self), 0xFF, self->chip->flash_bytes);
+    system_signals(self)->options = FACTORY_OPTIONS;
 }
 
-const Device flash_device = {on_read, on_write, on_reset};
-const Device option_bytes_device = {read_option_bytes, NULL, NULL};
+const PeripheralKind flash_kind = {
+    .state_bytes = sizeof(Flash),
+    .read = on_read,
+    .write = on_write,
+    .reset = on_reset,
+    .notice = on_notice,
+};

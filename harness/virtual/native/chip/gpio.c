@@ -1,4 +1,5 @@
-#include "board.h"
+/* An I/O port. Only the probe and the serial cable are attached to its pins. */
+#include "system.h"
 
 enum {
     GPIOA_MODER = 0x00,
@@ -16,39 +17,42 @@ enum {
     PULL_UP = 1,
 };
 
-bool gpio_has_function(const Board *board, unsigned pin, unsigned function) {
-    const uint32_t *const registers = board->gpio[pin / 16].registers;
-    const unsigned number = pin % 16;
-    return FIELD(registers[GPIOA_MODER / 4], 2 * number, 2) == MODE_ALTERNATE &&
-           FIELD(registers[GPIOA_AFRL / 4 + number / 8], 4 * (number % 8), 4) == function;
+typedef struct {
+    uint32_t registers[10];
+} Gpio;
+
+static void drive_pins(Peripheral *self) {
+    const uint32_t *const registers = ((Gpio *)self->state)->registers;
+    for (unsigned number = 0; number < 16; number++) {
+        const unsigned mode = FIELD(registers[GPIOA_MODER / 4], 2 * number, 2);
+        const unsigned function =
+            FIELD(registers[GPIOA_AFRL / 4 + number / 8], 4 * (number % 8), 4);
+        const bool level = mode == MODE_OUTPUT
+                               ? FIELD(registers[GPIOA_ODR / 4], number, 1)
+                               : FIELD(registers[GPIOA_PUPDR / 4], 2 * number, 2) == PULL_UP;
+        system_set_pin(self, 16 * self->place->number + number,
+                       mode == MODE_ALTERNATE ? function : NO_FUNCTION, level);
+    }
 }
 
-bool gpio_carries_swd(const Board *board) {
-    return gpio_has_function(board, PIN('A', 13), 0) && gpio_has_function(board, PIN('A', 14), 0);
-}
-
-static uint32_t levels(const uint32_t *registers) {
+static uint32_t levels(const Peripheral *self) {
     uint32_t value = 0;
     for (unsigned number = 0; number < 16; number++) {
-        const bool is_output = FIELD(registers[GPIOA_MODER / 4], 2 * number, 2) == MODE_OUTPUT;
-        const bool is_high = is_output
-                                 ? FIELD(registers[GPIOA_ODR / 4], number, 1)
-                                 : FIELD(registers[GPIOA_PUPDR / 4], 2 * number, 2) == PULL_UP;
-        value |= is_high ? BIT(number) : 0;
+        value |= peripheral_pin_level(self, 16 * self->place->number + number) ? BIT(number) : 0;
     }
     return value;
 }
 
-static uint32_t on_read(Board *board, const Access *access) {
-    const Gpio *const gpio = &board->gpio[access->unit];
+static uint32_t on_read(Peripheral *self, const Access *access) {
+    const Gpio *const gpio = self->state;
     if (access->offset == GPIOA_IDR) {
-        return levels(gpio->registers);
+        return levels(self);
     }
     return access->offset < sizeof gpio->registers ? gpio->registers[access->offset / 4] : 0;
 }
 
-static void on_write(Board *board, const Access *access) {
-    Gpio *const gpio = &board->gpio[access->unit];
+static void on_write(Peripheral *self, const Access *access) {
+    Gpio *const gpio = self->state;
     uint32_t *const output = &gpio->registers[GPIOA_ODR / 4];
     if (access->offset == GPIOA_BSRR) {
         *output = ((*output & ~(access->value >> 16)) | access->value) & 0xFFFF;
@@ -57,21 +61,31 @@ static void on_write(Board *board, const Access *access) {
     } else if (access->offset < sizeof gpio->registers) {
         uint32_t *const value = &gpio->registers[access->offset / 4];
         *value = merged(*value, access);
-        if (!gpio_carries_swd(board)) {
-            VIOLATION(board, "swd-pins", 0);
+    }
+    drive_pins(self);
+    if (access->offset != GPIOA_BSRR && access->offset != GPIOA_ODR) {
+        if (!system_carries_swd(self)) {
+            VIOLATION(self->board, "swd-pins", 0);
         }
-        wire_reconnect(board);
+        system_notify(self, NOTICE_WIRING_CHANGED);
     }
 }
 
-static void on_reset(Board *board, unsigned unit) {
+static void on_reset(Peripheral *self) {
     static const Gpio WITH_DEBUG_PINS[] = {
         {{[GPIOA_MODER / 4] = 0xA8000000,
           [GPIOA_OSPEEDR / 4] = 0x0C000000,
           [GPIOA_PUPDR / 4] = 0x64000000}},
         {{[GPIOA_MODER / 4] = 0x280, [GPIOA_OSPEEDR / 4] = 0xC0, [GPIOA_PUPDR / 4] = 0x100}},
     };
-    board->gpio[unit] = unit < COUNT(WITH_DEBUG_PINS) ? WITH_DEBUG_PINS[unit] : (Gpio){0};
+    const unsigned port = self->place->number;
+    *(Gpio *)self->state = port < COUNT(WITH_DEBUG_PINS) ? WITH_DEBUG_PINS[port] : (Gpio){0};
+    drive_pins(self);
 }
 
-const Device gpio_device = {on_read, on_write, on_reset};
+const PeripheralKind gpio_kind = {
+    .state_bytes = sizeof(Gpio),
+    .read = on_read,
+    .write = on_write,
+    .reset = on_reset,
+};

@@ -1,8 +1,9 @@
-/* Reset and clock control: its registers, and the gates on the peripherals' clocks. */
+/* Reset and clock control: its registers in rcc.c; the oscillators, the PLL and the clock tree,
+ * with the data sheet's limits, in clocks.c. */
 #ifndef VIRTUAL_RCC_H
 #define VIRTUAL_RCC_H
 
-#include "bus.h"
+#include "system.h"
 
 #define RCC_CR_HSION BIT(0)
 #define RCC_CR_HSIRDY BIT(1)
@@ -13,38 +14,31 @@
 #define RCC_CR_PLLI2SON BIT(26)
 #define RCC_CR_PLLI2SRDY BIT(27)
 #define RCC_PLLCFGR_PLLSRC BIT(22)
-#define RCC_CSR_LSION BIT(0)
-#define RCC_CSR_RMVF BIT(24)
-#define RCC_CSR_BORRSTF BIT(25)
-#define RCC_CSR_PADRSTF BIT(26)
-#define RCC_CSR_PORRSTF BIT(27)
-#define RCC_CSR_SFTRSTF BIT(28)
-#define RCC_CSR_WDGRSTF BIT(29)
-#define RCC_GATE_WORDS 6
+
+enum {
+    ALARM_CRYSTAL_READY,
+    ALARM_PLL_READY,
+    ALARM_BUS_SPEED_CHECK,
+    RCC_ALARMS,
+};
 
 typedef struct {
     uint32_t control;
     uint32_t pll;
     uint32_t configuration;
-    uint32_t held[RCC_GATE_WORDS]; /* in reset */
-    uint32_t enabled[RCC_GATE_WORDS];
     uint32_t backup_domain;
-    uint32_t reset_flags;
     bool low_speed_is_on;
-    uint32_t others[0x88 / 4]; /* the registers that only hold a value */
-    struct {
-        unsigned word;
-        uint32_t bits;
-        uint32_t pc;
-        uint64_t cycle;
-    } just_enabled;
+    uint32_t others[0x88 / 4]; /* the registers that read back what was written */
 } Rcc;
 
-extern const Device rcc_device;
+extern const PeripheralKind rcc_kind;
 
-bool rcc_is_clocked(const Board *board, unsigned gate);
+/* The firmware wrote RCC_CR. */
+void clocks_switch_oscillators(Peripheral *self, uint32_t value);
 
-/* Whether a write gets through to a peripheral. If not, it is a finding. */
-bool rcc_admits_write(Board *board, const Mapping *mapping, uint32_t address);
+/* Works out the tree from RCC's registers, and checks it. */
+void clocks_update(Peripheral *self);
+
+void clocks_ring(Peripheral *self, unsigned alarm);
 
 #endif

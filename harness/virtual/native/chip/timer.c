@@ -1,4 +1,5 @@
-#include "board.h"
+/* A timer as a time base: counting up, with the update event. Channels are not modelled. */
+#include "peripheral.h"
 
 enum {
     TIM2_CR1 = 0x00,
@@ -22,17 +23,14 @@ enum {
 #define TIM2_EGR_UG BIT(0)
 #define REGISTER(timer, offset) ((timer)->registers[(offset) / 4])
 
-static const struct {
-    uint8_t bus; /* 0 for APB1 */
-    uint8_t irq;
-    uint8_t bits;
-} KINDS[TIMER_UNITS] = {
-    {1, 25, 16}, {0, 28, 32}, {0, 29, 16}, {0, 30, 16}, {0, 50, 32}, {0, 54, 16}, {0, 55, 16},
-    {1, 44, 16}, {1, 24, 16}, {1, 25, 16}, {1, 26, 16}, {0, 43, 16}, {0, 44, 16}, {0, 45, 16},
-};
+typedef struct {
+    uint32_t registers[0x54 / 4];
+    uint32_t prescaler; /* the one in force, which PSC replaces at an update */
+    uint64_t since;     /* the cycle at which CNT was right */
+} Timer;
 
-static uint32_t top_of(unsigned unit) {
-    return UINT32_MAX >> (32 - KINDS[unit].bits);
+static uint32_t top_of(const Peripheral *self) {
+    return UINT32_MAX >> (32 - self->place->width);
 }
 
 static bool is_counting(const Timer *timer) {
@@ -40,27 +38,25 @@ static bool is_counting(const Timer *timer) {
 }
 
 /* A timer runs at twice its bus's clock, unless that is undivided. */
-static uint64_t tick_cycles(const Board *board, unsigned unit) {
-    const unsigned divider = board->clocks.divider[KINDS[unit].bus];
-    return (uint64_t)(divider > 1 ? divider / 2 : 1) * (board->timer[unit].prescaler + 1);
+static uint64_t tick_cycles(const Peripheral *self) {
+    const unsigned divider = peripheral_bus_divider(self);
+    const Timer *const timer = self->state;
+    return (uint64_t)(divider > 1 ? divider / 2 : 1) * (timer->prescaler + 1);
 }
 
-static uint64_t ticks_to_wrap(const Timer *timer, unsigned unit) {
+static uint64_t ticks_to_wrap(const Peripheral *self) {
+    const Timer *const timer = self->state;
     const uint32_t count = REGISTER(timer, TIM2_CNT);
     const uint32_t last =
-        count <= REGISTER(timer, TIM2_ARR) ? REGISTER(timer, TIM2_ARR) : top_of(unit);
+        count <= REGISTER(timer, TIM2_ARR) ? REGISTER(timer, TIM2_ARR) : top_of(self);
     return (uint64_t)last - count + 1;
 }
 
-/* Two timers may share a line. */
-static void drive_line(Board *board, unsigned unit) {
-    bool level = false;
-    for (unsigned other = 0; other < TIMER_UNITS; other++) {
-        const Timer *const timer = &board->timer[other];
-        level |= KINDS[other].irq == KINDS[unit].irq && (REGISTER(timer, TIM2_SR) & TIM2_SR_UIF) &&
-                 (REGISTER(timer, TIM2_DIER) & TIM2_DIER_UIE);
-    }
-    nvic_set_line(board, KINDS[unit].irq, level);
+static void drive_line(Peripheral *self) {
+    const Timer *const timer = self->state;
+    peripheral_set_line(self, 0,
+                        (REGISTER(timer, TIM2_SR) & TIM2_SR_UIF) &&
+                            (REGISTER(timer, TIM2_DIER) & TIM2_DIER_UIE));
 }
 
 static void update(Timer *timer, bool raises_flag) {
@@ -71,59 +67,54 @@ static void update(Timer *timer, bool raises_flag) {
     }
 }
 
-static void catch_up(Board *board, unsigned unit) {
-    Timer *const timer = &board->timer[unit];
+static void catch_up(Peripheral *self) {
+    Timer *const timer = self->state;
     while (is_counting(timer)) {
-        const uint64_t tick = tick_cycles(board, unit);
-        const uint64_t ticks = (board_cycles(board) - timer->since) / tick;
-        if (ticks < ticks_to_wrap(timer, unit)) {
+        const uint64_t tick = tick_cycles(self);
+        const uint64_t ticks = (peripheral_cycles(self) - timer->since) / tick;
+        if (ticks < ticks_to_wrap(self)) {
             REGISTER(timer, TIM2_CNT) += (uint32_t)ticks;
             timer->since += ticks * tick;
             return;
         }
-        timer->since += ticks_to_wrap(timer, unit) * tick;
+        timer->since += ticks_to_wrap(self) * tick;
         update(timer, true);
         REGISTER(timer, TIM2_CR1) &=
             REGISTER(timer, TIM2_CR1) & TIM2_CR1_OPM ? ~TIM2_CR1_CEN : UINT32_MAX;
-        drive_line(board, unit);
+        drive_line(self);
     }
-    timer->since = board_cycles(board);
+    timer->since = peripheral_cycles(self);
 }
 
-static void on_wrap(Board *board, unsigned unit);
-
-static void plan(Board *board, unsigned unit) {
-    const Timer *const timer = &board->timer[unit];
+static void plan(Peripheral *self) {
+    const Timer *const timer = self->state;
     if (!is_counting(timer)) {
-        schedule_cancel(board, EVENT_TIMER + unit);
+        peripheral_cancel(self, 0);
         return;
     }
-    const uint64_t due = timer->since + ticks_to_wrap(timer, unit) * tick_cycles(board, unit);
-    schedule_after(board, EVENT_TIMER + unit, due - schedule_now(board), on_wrap, unit);
+    const uint64_t due = timer->since + ticks_to_wrap(self) * tick_cycles(self);
+    peripheral_alarm_at(self, 0, due);
 }
 
-static void on_wrap(Board *board, unsigned unit) {
-    catch_up(board, unit);
-    plan(board, unit);
+static void on_wrap(Peripheral *self, unsigned alarm) {
+    (void)alarm;
+    catch_up(self);
+    plan(self);
 }
 
-void timer_catch_up_all(Board *board) {
-    for (unsigned unit = 0; unit < TIMER_UNITS; unit++) {
-        catch_up(board, unit);
+static void on_notice(Peripheral *self, Notice notice) {
+    if (notice == NOTICE_CLOCKS_WILL_CHANGE) {
+        catch_up(self);
+    } else if (notice == NOTICE_CLOCKS_CHANGED) {
+        plan(self);
     }
 }
 
-void timer_plan_all(Board *board) {
-    for (unsigned unit = 0; unit < TIMER_UNITS; unit++) {
-        plan(board, unit);
-    }
-}
-
-static uint32_t on_read(Board *board, const Access *access) {
-    const Timer *const timer = &board->timer[access->unit];
-    catch_up(board, access->unit);
+static uint32_t on_read(Peripheral *self, const Access *access) {
+    const Timer *const timer = self->state;
+    catch_up(self);
     if (access->offset == TIM2_CNT) {
-        idle_disturb(board);
+        peripheral_shows_time(self);
     }
     return access->offset < sizeof timer->registers ? REGISTER(timer, access->offset) : 0;
 }
@@ -144,30 +135,35 @@ static uint32_t unmodelled_bits(uint32_t offset) {
     }
 }
 
-static void on_write(Board *board, const Access *access) {
-    Timer *const timer = &board->timer[access->unit];
+static void on_write(Peripheral *self, const Access *access) {
+    Timer *const timer = self->state;
     const uint32_t offset = access->offset;
-    const uint32_t value = merged(on_read(board, access), access);
+    const uint32_t value = merged(on_read(self, access), access);
     if (offset == TIM2_SR) {
         REGISTER(timer, TIM2_SR) &= value;
     } else if (offset == TIM2_EGR && (value & TIM2_EGR_UG)) {
         update(timer, !(REGISTER(timer, TIM2_CR1) & TIM2_CR1_URS));
-        timer->since = board_cycles(board);
+        timer->since = peripheral_cycles(self);
     } else if (offset != TIM2_EGR && offset < sizeof timer->registers) {
-        REGISTER(timer, offset) = value & (offset == TIM2_PSC ? 0xFFFF : top_of(access->unit));
+        REGISTER(timer, offset) = value & (offset == TIM2_PSC ? 0xFFFF : top_of(self));
     }
     if (value & unmodelled_bits(offset)) {
-        WARNING(board, "unmodelled-feature",
-                address_map_start(&timer_device, access->unit) + offset);
+        WARNING(self->board, "unmodelled-feature", self->place->address + offset);
     }
-    drive_line(board, access->unit);
-    plan(board, access->unit);
+    drive_line(self);
+    plan(self);
 }
 
-static void on_reset(Board *board, unsigned unit) {
-    board->timer[unit] = (Timer){.registers[TIM2_ARR / 4] = top_of(unit)};
-    drive_line(board, unit);
-    plan(board, unit);
+static void on_reset(Peripheral *self) {
+    *(Timer *)self->state = (Timer){.registers[TIM2_ARR / 4] = top_of(self)};
 }
 
-const Device timer_device = {on_read, on_write, on_reset};
+const PeripheralKind timer_kind = {
+    .state_bytes = sizeof(Timer),
+    .alarms = 1,
+    .read = on_read,
+    .write = on_write,
+    .reset = on_reset,
+    .ring = on_wrap,
+    .notice = on_notice,
+};

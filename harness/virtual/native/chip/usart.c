@@ -1,4 +1,4 @@
-#include "board.h"
+#include "usart.h"
 
 enum {
     USART1_SR = 0x00,
@@ -7,6 +7,12 @@ enum {
     USART1_CR1 = 0x0C,
     USART1_CR3 = 0x14,
     USART1_GTPR = 0x18,
+};
+
+enum {
+    ALARM_LINE_IDLE,
+    ALARM_SENT,
+    ALARMS,
 };
 
 #define USART1_SR_PE BIT(0)
@@ -34,39 +40,34 @@ static bool wants_interrupt(const Usart *usart) {
     return usart->status & enabled;
 }
 
-static void serve_dma(Board *board, unsigned unit, uint32_t enable, uint32_t flag) {
-    const Usart *const usart = &board->usart[unit];
-    const uint8_t *const requests = usart_dma_requests(unit, flag == USART1_SR_TXE);
+static void serve_dma(Peripheral *self, uint32_t enable, uint32_t flag) {
+    const Usart *const usart = self->state;
     /* The transmitter has room for two frames. */
     for (unsigned round = 0; round < 2; round++) {
         if (!(usart->control[2] & enable) || !(usart->status & flag) ||
-            !dma_serve(board, requests)) {
+            !peripheral_request_dma(self, flag == USART1_SR_TXE)) {
             return;
         }
     }
 }
 
-void usart_signal(Board *board, unsigned unit) {
-    Usart *const usart = &board->usart[unit];
+/* Acts on the flags: the interrupt line, and requests for DMA. */
+static void signal_flags(Peripheral *self) {
+    Usart *const usart = self->state;
     if (usart->is_serving_dma) {
         return;
     }
     usart->is_serving_dma = true;
-    serve_dma(board, unit, USART1_CR3_DMAR, USART1_SR_RXNE);
-    serve_dma(board, unit, USART1_CR3_DMAT, USART1_SR_TXE);
+    serve_dma(self, USART1_CR3_DMAR, USART1_SR_RXNE);
+    serve_dma(self, USART1_CR3_DMAT, USART1_SR_TXE);
     usart->is_serving_dma = false;
-    nvic_set_line(board, usart_irq(unit), wants_interrupt(usart));
+    peripheral_set_line(self, 0, wants_interrupt(usart));
 }
 
-static void on_idle_line(Board *board, unsigned unit) {
-    board->usart[unit].status |= USART1_SR_IDLE;
-    usart_signal(board, unit);
-}
-
-void usart_receive(Board *board, unsigned unit, Frame frame, bool is_last) {
-    Usart *const usart = &board->usart[unit];
+void usart_receive(Peripheral *self, Frame frame, bool is_last) {
+    Usart *const usart = self->state;
     if (usart->status & USART1_SR_RXNE) {
-        WARNING(board, "overrun", usart->address, (uint32_t)usart->frame_cycles);
+        WARNING(self->board, "overrun", self->place->address, (uint32_t)usart->frame_cycles);
         usart->status |= USART1_SR_ORE;
     } else {
         usart->received = frame.data;
@@ -74,40 +75,46 @@ void usart_receive(Board *board, unsigned unit, Frame frame, bool is_last) {
                          (frame.parity_error ? USART1_SR_PE : 0);
     }
     if (is_last) {
-        schedule_after(board, EVENT_LINE_IDLE, usart->frame_cycles, on_idle_line, unit);
+        peripheral_alarm_in_cycles(self, ALARM_LINE_IDLE, usart->frame_cycles);
     } else {
-        schedule_cancel(board, EVENT_LINE_IDLE);
+        peripheral_cancel(self, ALARM_LINE_IDLE);
     }
-    usart_signal(board, unit);
+    signal_flags(self);
 }
 
-static void on_sent(Board *board, unsigned unit);
-
-static void start_sending(Board *board, unsigned unit) {
-    Usart *const usart = &board->usart[unit];
+static void start_sending(Peripheral *self) {
+    Usart *const usart = self->state;
     const uint32_t needed = USART1_CR1_UE | USART1_CR1_TE;
     if (!(usart->status & USART1_SR_TXE) && (usart->control[0] & needed) == needed &&
-        usart->frame_cycles != 0 && !schedule_is_armed(board, EVENT_USART_SENT + unit)) {
+        usart->frame_cycles != 0 && !peripheral_awaits(self, ALARM_SENT)) {
         usart->shifting = usart->waiting;
         usart->status |= USART1_SR_TXE;
-        schedule_after(board, EVENT_USART_SENT + unit, usart->frame_cycles, on_sent, unit);
+        peripheral_alarm_in_cycles(self, ALARM_SENT, usart->frame_cycles);
     }
 }
 
-static void on_sent(Board *board, unsigned unit) {
-    Usart *const usart = &board->usart[unit];
-    if (usart->can_send) {
-        wire_carry_to_host(board, unit, usart->shifting);
+static void finish_sending(Peripheral *self) {
+    Usart *const usart = self->state;
+    if (usart->line.can_send) {
+        far_end_receive(self, usart->shifting);
     } else {
-        usart_explain_muteness(board, unit);
+        usart_explain_muteness(self);
     }
     usart->status |= usart->status & USART1_SR_TXE ? USART1_SR_TC : 0;
-    start_sending(board, unit);
-    usart_signal(board, unit);
+    start_sending(self);
 }
 
-static uint32_t on_read(Board *board, const Access *access) {
-    Usart *const usart = &board->usart[access->unit];
+static void on_alarm(Peripheral *self, unsigned alarm) {
+    if (alarm == ALARM_SENT) {
+        finish_sending(self);
+    } else {
+        ((Usart *)self->state)->status |= USART1_SR_IDLE;
+    }
+    signal_flags(self);
+}
+
+static uint32_t on_read(Peripheral *self, const Access *access) {
+    Usart *const usart = self->state;
     switch (access->offset) {
     case USART1_SR:
         usart->seen = usart->status;
@@ -116,7 +123,7 @@ static uint32_t on_read(Board *board, const Access *access) {
         const uint32_t data = usart->received;
         usart->status &= ~(USART1_SR_RXNE | (usart->seen & CLEARED_BY_READING));
         usart->seen &= ~CLEARED_BY_READING;
-        usart_signal(board, access->unit);
+        signal_flags(self);
         return data;
     }
     case USART1_BRR:
@@ -127,53 +134,63 @@ static uint32_t on_read(Board *board, const Access *access) {
     }
 }
 
-static void write_data(Board *board, Usart *usart, uint32_t value) {
+static void write_data(Peripheral *self, Usart *usart, uint32_t value) {
     if (!(usart->status & USART1_SR_TXE)) {
-        WARNING(board, "tx-overwritten", usart->address);
+        WARNING(self->board, "tx-overwritten", self->place->address);
     }
     usart->waiting = value & 0x1FF;
     usart->status &= ~(USART1_SR_TXE | (usart->seen & USART1_SR_TC));
     usart->seen &= ~USART1_SR_TC;
 }
 
-static void write_setting(Board *board, Usart *usart, const Access *access) {
+static void write_setting(Peripheral *self, Usart *usart, const Access *access) {
     uint32_t *const value = access->offset == USART1_BRR
                                 ? &usart->divider
                                 : &usart->control[(access->offset - USART1_CR1) / 4];
     const uint32_t old = *value;
     *value = merged(old, access) & 0xFFFF;
     if (access->offset == USART1_CR3 && (*value & CR3_UNMODELLED)) {
-        WARNING(board, "unmodelled-feature", usart->address + USART1_CR3);
+        WARNING(self->board, "unmodelled-feature", self->place->address + USART1_CR3);
     }
     const bool only_interrupts = access->offset == USART1_CR1 && ((old ^ *value) & ~0x1F0u) == 0;
     if (!only_interrupts && access->offset != USART1_CR3) {
-        wire_reconnect(board);
+        usart_refresh(self);
+        far_end_reconnect(self);
     }
 }
 
-static void on_write(Board *board, const Access *access) {
-    Usart *const usart = &board->usart[access->unit];
+static void on_write(Peripheral *self, const Access *access) {
+    Usart *const usart = self->state;
     if (access->offset == USART1_SR) {
         usart->status &= ~(~access->value & access->lanes & (USART1_SR_RXNE | USART1_SR_TC));
     } else if (access->offset == USART1_DR) {
-        write_data(board, usart, access->value);
+        write_data(self, usart, access->value);
     } else if (access->offset <= USART1_GTPR) {
-        write_setting(board, usart, access);
+        write_setting(self, usart, access);
     }
-    start_sending(board, access->unit);
-    usart_signal(board, access->unit);
+    start_sending(self);
+    signal_flags(self);
 }
 
-static void on_reset(Board *board, unsigned unit) {
-    board->usart[unit] = (Usart){
-        .status = USART1_SR_TXE | USART1_SR_TC,
-        .address = address_map_start(&usart_device, unit),
-    };
-    schedule_cancel(board, EVENT_USART_SENT + unit);
-    if (board->schedule.events[EVENT_LINE_IDLE].unit == unit) {
-        schedule_cancel(board, EVENT_LINE_IDLE);
-    }
-    usart_signal(board, unit);
+static void on_reset(Peripheral *self) {
+    *(Usart *)self->state = (Usart){.status = USART1_SR_TXE | USART1_SR_TC};
 }
 
-const Device usart_device = {on_read, on_write, on_reset};
+static void on_notice(Peripheral *self, Notice notice) {
+    if (notice == NOTICE_DMA_READY) {
+        signal_flags(self);
+    } else if (notice == NOTICE_CLOCKS_CHANGED || notice == NOTICE_WIRING_CHANGED) {
+        usart_refresh(self);
+    }
+}
+
+const PeripheralKind usart_kind = {
+    .state_bytes = sizeof(Usart),
+    .alarms = ALARMS,
+    .data_offset = USART1_DR,
+    .read = on_read,
+    .write = on_write,
+    .reset = on_reset,
+    .ring = on_alarm,
+    .notice = on_notice,
+};

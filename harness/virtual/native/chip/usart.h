@@ -1,11 +1,11 @@
-/* The six USARTs, in asynchronous mode: registers in usart.c, wiring in usart_wiring.c. */
+/* A USART in asynchronous mode: registers in usart.c, the framing that they give in usart_line.c.
+ */
 #ifndef VIRTUAL_USART_H
 #define VIRTUAL_USART_H
 
-#include "device.h"
 #include "framing.h"
+#include "peripheral.h"
 
-#define USART_UNITS 6
 #define USART1_CR1_RE BIT(2)
 #define USART1_CR1_TE BIT(3)
 #define USART1_CR1_PS BIT(9)
@@ -13,7 +13,13 @@
 #define USART1_CR1_M BIT(12)
 #define USART1_CR1_UE BIT(13)
 #define USART1_CR1_OVER8 BIT(15)
-#define USART_DATA_OFFSET 4
+
+/* The chip's end of a serial line. */
+typedef struct {
+    Framing framing;
+    bool can_send;
+    bool can_receive;
+} UsartLine;
 
 typedef struct {
     uint32_t status;
@@ -25,31 +31,26 @@ typedef struct {
     uint32_t seen;       /* SR when it was last read: the first half of clearing a flag */
     bool is_serving_dma;
     /* Worked out by usart_refresh. */
-    uint32_t address;
-    Framing framing;
+    UsartLine line;
     uint64_t frame_cycles;
-    bool can_send;
-    bool can_receive;
 } Usart;
 
-extern const Device usart_device;
+extern const PeripheralKind usart_kind;
+
+const UsartLine *usart_line(const Peripheral *self);
 
 /* A frame has arrived. `is_last` if none follows it at once. */
-void usart_receive(Board *board, unsigned unit, Frame frame, bool is_last);
-
-/* Acts on the flags: the interrupt line, and requests for DMA. */
-void usart_signal(Board *board, unsigned unit);
+void usart_receive(Peripheral *self, Frame frame, bool is_last);
 
 /* After a change to pins, clocks or settings. */
-void usart_refresh(Board *board, unsigned unit);
-
-unsigned usart_irq(unsigned unit);
-
-/* The DMA requests of the receiver or the transmitter: a list that ends with 0. */
-const uint8_t *usart_dma_requests(unsigned unit, bool sends);
+void usart_refresh(Peripheral *self);
 
 /* Bytes go nowhere: names the cause, if that is the firmware's doing. */
-void usart_explain_deafness(Board *board);
-void usart_explain_muteness(Board *board, unsigned unit);
+void usart_explain_deafness(Peripheral *self);
+void usart_explain_muteness(Peripheral *self);
+
+/* Whatever is at the far end supplies these: the line's settings changed, and a frame is out. */
+void far_end_reconnect(Peripheral *usart);
+void far_end_receive(Peripheral *usart, uint32_t data);
 
 #endif

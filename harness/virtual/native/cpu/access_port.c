@@ -2,7 +2,7 @@
 #include "board.h"
 
 bool access_port_is_reachable(const Board *board) {
-    return gpio_carries_swd(board) && !flash_is_sealed(board);
+    return peripherals_carry_swd(board) && !board->flash.is_sealed;
 }
 
 /* Moves `count` items of `size` bytes, `stride` apart. Returns how many came before a bus error. */

@@ -19,7 +19,7 @@ void core_reset(Board *board) {
     core->pc = entry & ~1u;
     core->reset_request = 0;
     core->has_event = core->has_reservation = false;
-    core->is_blank = flash_is_blank(board);
+    core->is_blank = memory_flash_is_blank(board);
     idle_reset(board);
     debug_note_reset(board);
 }
@@ -71,7 +71,7 @@ static void wait_for_event(Board *board) {
     timing_sleep(board->timing, cycles);
     if (core->state == CORE_HALTED) {
         core->halted_cycles += cycles;
-    } else if (core->state != CORE_LOCKED_UP && !system_clocks_sleep(board)) {
+    } else if (core->state != CORE_LOCKED_UP && !board->signals.clocks_sleep) {
         core->slept_cycles += cycles;
     }
 }
@@ -79,7 +79,8 @@ static void wait_for_event(Board *board) {
 static void advance(Board *board) {
     board->core.pc = engine_read(board, UC_ARM_REG_PC);
     if (flash_fails_at(board, board->core.pc)) {
-        flash_report_failure(board);
+        VIOLATION(board, "flash-wait-states", board->flash.wait_states,
+                  (uint32_t)(board->clocks.core_hz / 1000), board->flash.wait_states_needed);
         exception_lock_up(board);
         return;
     }

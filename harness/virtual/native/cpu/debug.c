@@ -198,7 +198,7 @@ static void write_control(Board *board, uint32_t value) {
     debug->control = is_enabled ? C_DEBUGEN | (value & (C_HALT | C_STEP | C_MASKINTS)) : 0;
     /* A debugger that has erased the chip leaves it at the end of its flash algorithm. */
     if (!is_enabled && (debug->halt_reasons & DFSR_BKPT)) {
-        board->core.is_blank = flash_is_blank(board);
+        board->core.is_blank = memory_flash_is_blank(board);
     }
     if (board->core.state != CORE_HALTED) {
         if (debug->control & C_HALT) {

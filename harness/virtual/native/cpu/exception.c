@@ -17,6 +17,10 @@ enum {
 static const int FRAME_REGISTERS[] = {UC_ARM_REG_R0, UC_ARM_REG_R1,  UC_ARM_REG_R2,
                                       UC_ARM_REG_R3, UC_ARM_REG_R12, UC_ARM_REG_LR};
 
+unsigned exception_count(const Board *board) {
+    return EXCEPTION_FIRST_IRQ + board->chip->interrupts;
+}
+
 static int fpu_register(unsigned index) {
     return index < 16 ? UC_ARM_REG_S0 + (int)index : UC_ARM_REG_FPSCR;
 }

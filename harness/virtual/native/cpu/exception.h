@@ -14,7 +14,7 @@ enum {
     EXCEPTION_PEND_SV = 14,
     EXCEPTION_SYSTICK = 15,
     EXCEPTION_FIRST_IRQ = 16,
-    EXCEPTION_COUNT = EXCEPTION_FIRST_IRQ + 82,
+    EXCEPTION_LIMIT = 128, /* more than any chip has */
 };
 
 #define CFSR_IACCVIOL BIT(0)
@@ -34,6 +34,7 @@ enum {
 #define HFSR_FORCED BIT(30)
 #define HFSR_DEBUGEVT BIT(31)
 
+unsigned exception_count(const Board *board);
 void exception_enter(Board *board, unsigned number);
 void exception_return(Board *board, uint32_t exc_return);
 void exception_lock_up(Board *board);

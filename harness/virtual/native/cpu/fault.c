@@ -57,7 +57,7 @@ void fault_access(Board *board, uint32_t page) {
     /* A multiple transfer may have begun in the page before. */
     const uint32_t first = board->timing->data_address;
     const uint32_t address = first - page < PAGE_BYTES ? first : page;
-    if (address >= PRIVATE_BUS && bus_answers(page)) {
+    if (address >= PRIVATE_BUS && bus_answers(board, page)) {
         VIOLATION(board, "unprivileged-access", address);
     } else {
         VIOLATION(board, "bus-error", board->core.pc, address);

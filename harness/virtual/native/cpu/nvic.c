@@ -11,7 +11,7 @@ enum {
 
 #define THREAD_PRIORITY 256
 #define ONE(number) ((ExceptionSet)1 << (number))
-#define ALL_IRQS (ONE(EXCEPTION_COUNT) - ONE(EXCEPTION_FIRST_IRQ))
+#define ALL_IRQS (-ONE(EXCEPTION_FIRST_IRQ))
 #define MASKABLE (ALL_IRQS | ONE(EXCEPTION_PEND_SV) | ONE(EXCEPTION_SYSTICK))
 
 static unsigned lowest_of(ExceptionSet set) {
@@ -91,7 +91,7 @@ bool nvic_is_pending(const Board *board, unsigned number) {
 }
 
 bool nvic_is_active(const Board *board, unsigned number) {
-    return number < EXCEPTION_COUNT && (board->nvic.active & ONE(number));
+    return number < exception_count(board) && (board->nvic.active & ONE(number));
 }
 
 unsigned nvic_active_count(const Board *board) {
@@ -155,9 +155,10 @@ static uint32_t on_read(Board *board, const Access *access) {
     if (access->offset >= NVIC_IPR) {
         for (unsigned lane = 0; lane < 4; lane++) {
             const unsigned number = EXCEPTION_FIRST_IRQ + access->offset - NVIC_IPR + lane;
-            value |= (number < EXCEPTION_COUNT ? (uint32_t)nvic->priority[number] : 0) << 8 * lane;
+            value |= (number < exception_count(board) ? (uint32_t)nvic->priority[number] : 0)
+                     << 8 * lane;
         }
-    } else if (first_of(access) < EXCEPTION_COUNT) {
+    } else if (first_of(access) < exception_count(board)) {
         const ExceptionSet set = access->offset < NVIC_ISPR   ? nvic->enabled
                                  : access->offset < NVIC_IABR ? nvic->pending
                                                               : nvic->active;
@@ -183,13 +184,13 @@ static void on_write(Board *board, const Access *access) {
     if (access->offset >= NVIC_IPR) {
         for (unsigned lane = 0; lane < 4; lane++) {
             const unsigned number = EXCEPTION_FIRST_IRQ + access->offset - NVIC_IPR + lane;
-            if (number < EXCEPTION_COUNT && FIELD(access->lanes, 8 * lane, 8)) {
+            if (number < exception_count(board) && FIELD(access->lanes, 8 * lane, 8)) {
                 board->nvic.priority[number] = (access->value >> 8 * lane) & NVIC_PRIORITY_BITS;
             }
         }
-    } else if (first_of(access) < EXCEPTION_COUNT) {
+    } else if (first_of(access) < exception_count(board)) {
         const ExceptionSet set = (ExceptionSet)access->value << first_of(access);
-        write_bits(board, access->offset & ~0x7Fu, set & ALL_IRQS);
+        write_bits(board, access->offset & ~0x7Fu, set & (ONE(exception_count(board)) - 1));
     }
     core_look_up(board);
 }

@@ -14,7 +14,7 @@ typedef struct {
     ExceptionSet pending;
     ExceptionSet active;
     ExceptionSet asserted; /* the levels of the peripherals' lines */
-    uint8_t priority[EXCEPTION_COUNT];
+    uint8_t priority[EXCEPTION_LIMIT];
     unsigned grouping; /* AIRCR.PRIGROUP */
 } Nvic;
 

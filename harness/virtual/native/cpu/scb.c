@@ -139,7 +139,7 @@ static uint32_t on_read(Board *board, const Access *access) {
     const uint32_t offset = 0x100 * access->unit + access->offset;
     switch (offset) {
     case ICTR:
-        return 2;
+        return (board->chip->interrupts - 1) / 32;
     case CPUID:
         return 0x410FC241;
     case ICSR:
@@ -240,7 +240,7 @@ static void on_write(Board *board, const Access *access) {
         write_handler_state(board, access);
     } else if (offset == DFSR) {
         board->debug.halt_reasons &= ~access->value;
-    } else if (offset == STIR && access->value < EXCEPTION_COUNT - EXCEPTION_FIRST_IRQ) {
+    } else if (offset == STIR && access->value < board->chip->interrupts) {
         nvic_set_pending(board, EXCEPTION_FIRST_IRQ + access->value, true);
     } else {
         write_plain(board, offset, access);

@@ -1,0 +1,95 @@
+"""What is recorded of a microcontroller."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from itertools import accumulate, pairwise
+from typing import Literal, NamedTuple
+
+FLASH_START = 0x0800_0000
+SRAM_START = 0x2000_0000
+CCM_START = 0x1000_0000
+
+
+class DmaRequest(NamedTuple):
+    """Where a peripheral's request line ends."""
+
+    controller: int
+    stream: int
+    channel: int
+
+
+@dataclass(frozen=True)
+class Peripheral:
+    """One of a chip's modelled peripherals, named as in ST's register description."""
+
+    name: str
+    kind: str
+    """The virtual board's `KIND_kind`, in a file of virtual/native/chip/."""
+    address: int
+    gate: tuple[Literal["AHB1", "APB1", "APB2"], int] | None = None
+    """Its bit in RCC's enable and reset registers."""
+    irqs: tuple[int, ...] = ()
+    number: int = 0
+    width: int = 0
+    """Of a counter, in bits."""
+    pins: tuple[Mapping[str, int], ...] = ()
+    """For each signal, the pins that can carry it and their alternate functions."""
+    receives: tuple[DmaRequest, ...] = ()
+    sends: tuple[DmaRequest, ...] = ()
+
+
+@dataclass(frozen=True)
+class Microcontroller:
+    """A chip: its IDs, memories, clock limits at 2.7 to 3.6 V, and peripherals."""
+
+    name: str
+    target: str
+    """pyOCD's name for it."""
+    idcode: int
+    """DBGMCU_IDCODE of a current revision."""
+    interrupts: int
+    sector_kib: tuple[int, ...]
+    sram_kib: int
+    ccm_kib: int
+    core_mhz: int
+    apb_mhz: tuple[int, int]
+    scale_mhz: tuple[int, ...]
+    """The fastest core for each value of PWR_CR.VOS."""
+    reset_scale: int
+    wait_state_mhz: tuple[int, ...]
+    """The fastest core for each number of flash wait states."""
+    populated: tuple[range, ...] = field(repr=False)
+    """Where registers answer, modelled or not."""
+    peripherals: tuple[Peripheral, ...] = field(repr=False, compare=False)
+    crystal_mhz: tuple[int, int] = (4, 26)
+
+    @property
+    def label(self) -> str:
+        """As ST writes it."""
+        return self.name.upper()
+
+    @property
+    def short_name(self) -> str:
+        """As in `virtual:f405`."""
+        return self.name.removeprefix("stm32")
+
+    @property
+    def sectors(self) -> tuple[range, ...]:
+        edges = accumulate((1024 * size for size in self.sector_kib), initial=FLASH_START)
+        return tuple(range(*pair) for pair in pairwise(edges))
+
+    @property
+    def flash(self) -> range:
+        return range(FLASH_START, FLASH_START + 1024 * sum(self.sector_kib))
+
+    @property
+    def sram(self) -> range:
+        return range(SRAM_START, SRAM_START + 1024 * self.sram_kib)
+
+    @property
+    def ccm(self) -> range:
+        return range(CCM_START, CCM_START + 1024 * self.ccm_kib)
+
+    @property
+    def ram(self) -> tuple[range, ...]:
+        return tuple(region for region in (self.sram, self.ccm) if region)

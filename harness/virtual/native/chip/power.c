@@ -1,0 +1,49 @@
+/* PWR: the regulator's voltage scale. */
+#include "system.h"
+
+enum {
+    PWR_CR = 0x0,
+    PWR_CSR = 0x4,
+};
+
+#define PWR_CSR_BRR BIT(3)
+#define PWR_CSR_BRE BIT(9)
+#define VOLTAGE_SCALE_SHIFT 14 /* VOS in PWR_CR, and VOSRDY in PWR_CSR */
+
+typedef struct {
+    uint32_t control;
+    uint32_t status;
+} Power;
+
+static uint32_t on_read(Peripheral *self, const Access *access) {
+    const Power *const power = self->state;
+    if (access->offset == PWR_CSR) {
+        return power->status | BIT(VOLTAGE_SCALE_SHIFT) |
+               (power->status & PWR_CSR_BRE ? PWR_CSR_BRR : 0);
+    }
+    return access->offset == PWR_CR ? power->control : 0;
+}
+
+static void on_write(Peripheral *self, const Access *access) {
+    Power *const power = self->state;
+    if (access->offset == PWR_CR) {
+        power->control = merged(power->control, access) & 0x43F3;
+        system_signals(self)->voltage_scale = FIELD(power->control, VOLTAGE_SCALE_SHIFT, 2);
+        system_notify(self, NOTICE_SUPPLY_CHANGED);
+    } else if (access->offset == PWR_CSR) {
+        power->status = merged(power->status, access) & 0x300;
+    }
+}
+
+static void on_reset(Peripheral *self) {
+    *(Power *)self->state = (Power){.control = self->chip->reset_scale << VOLTAGE_SCALE_SHIFT};
+    system_signals(self)->voltage_scale = self->chip->reset_scale;
+}
+
+const PeripheralKind power_kind = {
+    .state_bytes = sizeof(Power),
+    .survives_no_clock = true,
+    .read = on_read,
+    .write = on_write,
+    .reset = on_reset,
+};

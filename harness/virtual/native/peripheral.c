@@ -1,0 +1,88 @@
+#include "board.h"
+#include "chip/dma.h"
+
+const Clocks *peripheral_clocks(const Peripheral *self) {
+    return &self->board->clocks;
+}
+
+unsigned peripheral_bus_divider(const Peripheral *self) {
+    const unsigned bus = self->place->gate / 32u - GATE_APB1 / 32u;
+    return bus < COUNT(self->board->clocks.divider) ? self->board->clocks.divider[bus] : 1;
+}
+
+bool peripheral_is_clocked(const Peripheral *self) {
+    return peripherals_gate_is_open(self->board, self->place->gate);
+}
+
+uint64_t peripheral_cycles(const Peripheral *self) {
+    return board_cycles(self->board);
+}
+
+static EventId event_of(const Peripheral *self, unsigned alarm) {
+    return ((const Slot *)self)->first_event + alarm;
+}
+
+static void ring(Board *board, unsigned unit) {
+    Peripheral *const self = &board->peripherals.slots[unit / EVENT_COUNT].peripheral;
+    self->place->kind->ring(self, unit % EVENT_COUNT);
+}
+
+static unsigned unit_of(const Peripheral *self, unsigned alarm) {
+    return ((const Slot *)self)->mapping.unit * EVENT_COUNT + alarm;
+}
+
+void peripheral_alarm_in_cycles(Peripheral *self, unsigned alarm, uint64_t cycles) {
+    schedule_after(self->board, event_of(self, alarm), cycles, ring, unit_of(self, alarm));
+}
+
+void peripheral_alarm_in_seconds(Peripheral *self, unsigned alarm, double seconds) {
+    schedule_after_time(self->board, event_of(self, alarm), schedule_cycles(self->board, seconds),
+                        ring, unit_of(self, alarm));
+}
+
+void peripheral_alarm_at(Peripheral *self, unsigned alarm, uint64_t cycle) {
+    peripheral_alarm_in_cycles(self, alarm, cycle - schedule_now(self->board));
+}
+
+void peripheral_cancel(Peripheral *self, unsigned alarm) {
+    schedule_cancel(self->board, event_of(self, alarm));
+}
+
+bool peripheral_awaits(const Peripheral *self, unsigned alarm) {
+    return schedule_is_armed(self->board, event_of(self, alarm));
+}
+
+void peripheral_shows_time(Peripheral *self) {
+    idle_disturb(self->board);
+}
+
+void peripheral_set_line(Peripheral *self, unsigned line, bool level) {
+    Slot *const slot = (Slot *)self;
+    const unsigned irq = self->place->irqs[line];
+    uint8_t *const asserting = &self->board->peripherals.asserting[irq];
+    *asserting += level - FIELD(slot->lines, line, 1);
+    slot->lines = (slot->lines & ~BIT(line)) | (uint32_t)level << line;
+    nvic_set_line(self->board, irq, *asserting != 0);
+}
+
+bool peripheral_request_dma(Peripheral *self, bool sends) {
+    for (const uint8_t *request = self->place->requests[sends]; *request != 0; request++) {
+        if (dma_serve(self->board->peripherals.dma[(*request >> 6) - 1], *request)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+bool peripheral_has_pin(const Peripheral *self, unsigned signal) {
+    for (const PinChoice *choice = self->place->pins[signal]; choice->pin != NO_PIN; choice++) {
+        if (self->board->peripherals.pins[choice->pin].function == choice->function) {
+            return true;
+        }
+    }
+    return false;
+}
+
+bool peripheral_pin_level(const Peripheral *self, unsigned pin) {
+    return self->board->peripherals.pins[pin].level;
+}

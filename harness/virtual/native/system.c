@@ -1,0 +1,117 @@
+#include "board.h"
+
+Signals *system_signals(const Peripheral *self) {
+    return &self->board->signals;
+}
+
+CoreView system_core(const Peripheral *self) {
+    const Core *const core = &self->board->core;
+    return (CoreView){core->pc, core->state == CORE_HALTED, core->state == CORE_IN_RESET,
+                      debug_is_enabled(self->board)};
+}
+
+void system_notify(Peripheral *self, Notice notice) {
+    peripherals_notify(self->board, notice);
+}
+
+void system_request_reset(Peripheral *self, uint32_t cause) {
+    core_request_reset(self->board, cause);
+}
+
+void system_set_clocks(Peripheral *self, Clocks clocks, uint32_t rcc_cfgr) {
+    Board *const board = self->board;
+    peripherals_notify(board, NOTICE_CLOCKS_WILL_CHANGE);
+    board->clocks = clocks;
+    schedule_set_clock(board, clocks.core_hz);
+    timing_write_rcc_cfgr(board->timing, rcc_cfgr);
+    peripherals_notify(board, NOTICE_CLOCKS_CHANGED);
+}
+
+void system_enable_gates(Peripheral *self, unsigned word, uint32_t bits) {
+    Board *const board = self->board;
+    Gates *const gates = &board->peripherals.gates;
+    gates->just_enabled.word = word;
+    gates->just_enabled.bits = board->bus.by_debugger ? 0 : bits & ~gates->enabled[word];
+    gates->just_enabled.pc = board->core.pc;
+    gates->just_enabled.cycle = board_cycles(board);
+    gates->enabled[word] = bits;
+    peripherals_notify(board, NOTICE_WIRING_CHANGED);
+}
+
+void system_hold_gates(Peripheral *self, unsigned word, uint32_t bits) {
+    uint32_t *const held = &self->board->peripherals.gates.held[word];
+    uint32_t fresh = bits & ~*held;
+    *held = bits;
+    for (; fresh != 0; fresh &= fresh - 1) {
+        peripherals_reset_gate(self->board, 32 * word + (unsigned)__builtin_ctz(fresh));
+    }
+    peripherals_notify(self->board, NOTICE_WIRING_CHANGED);
+}
+
+void system_set_pin(Peripheral *self, unsigned pin, unsigned function, bool level) {
+    self->board->peripherals.pins[pin] = (Pin){(uint8_t)function, level};
+}
+
+bool system_carries_swd(const Peripheral *self) {
+    return peripherals_carry_swd(self->board);
+}
+
+bool system_read(Peripheral *self, uint32_t address, unsigned size, uint32_t *value) {
+    return bus_read(self->board, address, size, value);
+}
+
+bool system_write(Peripheral *self, uint32_t address, unsigned size, uint32_t value) {
+    return bus_write(self->board, address, size, value);
+}
+
+/* A stream aimed at a peripheral must be one that its request is wired to. */
+void system_offer_dma(Peripheral *self, uint32_t request, uint32_t address, bool sends) {
+    Peripherals *const all = &self->board->peripherals;
+    for (unsigned index = 0; index < all->count; index++) {
+        Peripheral *const each = &all->slots[index].peripheral;
+        const Placement *const place = each->place;
+        const uint8_t *const wired = place->requests[sends];
+        if (wired[0] == 0) {
+            continue;
+        }
+        if (address == place->address + place->kind->data_offset && request != wired[0] &&
+            request != wired[1]) {
+            VIOLATION(self->board, "dma-request", request, place->address, wired[0]);
+        }
+        place->kind->notice(each, NOTICE_DMA_READY);
+    }
+}
+
+uint8_t *system_flash(const Peripheral *self) {
+    return self->board->memory.flash;
+}
+
+FlashSignals *system_flash_signals(const Peripheral *self) {
+    return &self->board->flash;
+}
+
+void system_flash_changed(Peripheral *self, uint32_t offset, uint32_t count) {
+    Board *const board = self->board;
+    memory_changed(board, &board->memory.flash[offset], count);
+    board->flash.is_reflashed |= debug_is_enabled(board) && !memory_is_flash(board->core.pc);
+    idle_disturb(board);
+}
+
+void system_set_flash_acr(Peripheral *self, uint32_t value) {
+    timing_write_flash_acr(self->board->timing, value);
+}
+
+void system_set_flash_speed(Peripheral *self, unsigned wait_states, unsigned needed) {
+    FlashSignals *const flash = &self->board->flash;
+    flash->wait_states = wait_states;
+    flash->wait_states_needed = needed;
+    flash->is_too_slow = wait_states < needed;
+    if (flash->is_too_slow) {
+        core_look_up(self->board);
+    }
+}
+
+void system_set_boot_address(Peripheral *self, uint32_t address) {
+    self->board->signals.boot_address = address;
+    memory_remap(self->board);
+}
