@@ -4,11 +4,11 @@ import argparse
 import sys
 from pathlib import Path
 
+from harness.bench.options import firmware as options
+from harness.bench.options.bench import CONFIG
+from harness.bench.options.table import add_options
+from harness.bench.project import Project
 from harness.build import build_firmware, save_firmware
-from harness.plugin.options import firmware as options
-from harness.plugin.options.bench import CONFIG
-from harness.plugin.options.table import add_options
-from harness.plugin.project import Project
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

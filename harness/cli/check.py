@@ -9,13 +9,13 @@ from unittest import mock
 
 import pytest
 
+from harness.bench.options import session
+from harness.bench.options.bench import add_bench_options
+from harness.bench.options.table import Option, Values, add_options, spell
+from harness.bench.outputs import Outcome, check_baselines
 from harness.cli.progress import ProgressBar
 from harness.core.errors import InputError
 from harness.plugin.collector import Collector
-from harness.plugin.options import session
-from harness.plugin.options.bench import add_bench_options
-from harness.plugin.options.table import Option, Values, add_options, spell
-from harness.plugin.outputs import Outcome, check_baselines
 from harness.report.terminal import make_console, show_summary
 from harness.report.wording import printable
 

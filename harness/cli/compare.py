@@ -4,19 +4,19 @@ import argparse
 from collections.abc import Iterator
 from pathlib import Path
 
+from harness.bench.bench import Bench
+from harness.bench.options.bench import add_bench_options
+from harness.bench.options.inputs import read_options
+from harness.bench.options.table import Values
 from harness.build import load_firmware
 from harness.cli.progress import ProgressBar
 from harness.core.errors import InputError
 from harness.core.files import write_atomically
-from harness.plugin.bench import Bench
-from harness.plugin.options.bench import add_bench_options
-from harness.plugin.options.inputs import read_options
-from harness.plugin.options.table import Values
 from harness.report import wording
 from harness.report.comparison import IMAGE_FORMATS, Contender, comparison_table, draw_comparison
 from harness.report.terminal import make_console
+from harness.results.results_file import Results
 from harness.scenario import Scenario, load_scenario, scenario_names
-from harness.verdict.results import Results
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -4,9 +4,9 @@ import argparse
 import sys
 from pathlib import Path
 
+from harness.bench.options import inputs
+from harness.bench.options.table import add_options
 from harness.core.errors import InputError
-from harness.plugin.options import inputs
-from harness.plugin.options.table import add_options
 from harness.readers import write_plain_csv
 from harness.scenario import load_scenario
 

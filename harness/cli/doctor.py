@@ -7,13 +7,13 @@ from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 
+from harness.bench.boards import VIRTUAL, take_board
+from harness.bench.options import firmware as firmware_options
+from harness.bench.options import rig as rig_options
+from harness.bench.options.table import Option, Values, add_options
 from harness.board import Board
 from harness.build import BuildSettings, Firmware, build_firmware, load_firmware
 from harness.core.errors import FirmwareError, InputError, RigError
-from harness.plugin.boards import VIRTUAL, take_board
-from harness.plugin.options import firmware as firmware_options
-from harness.plugin.options import rig as rig_options
-from harness.plugin.options.table import Option, Values, add_options
 from harness.report.terminal import make_console, plain_table
 from harness.report.wording import printable
 from harness.rig import BoardEntry, Lease, Rig, lease_boards

@@ -6,20 +6,25 @@ from pathlib import Path
 
 import numpy as np
 
+from harness.bench.options import firmware, rig
+from harness.bench.options.bench import add_bench_options, given_parameters
+from harness.bench.options.inputs import read_options
+from harness.bench.options.table import Values
+from harness.bench.parameters import check_given, overrides_for
+from harness.bench.project import Project
 from harness.cli.progress import ProgressBar
 from harness.core.arrays import Floats, Singles
 from harness.core.errors import InputError, suggest
 from harness.core.files import atomic_writer
 from harness.golden import GoldenModel
-from harness.plugin.options import firmware, rig
-from harness.plugin.options.bench import add_bench_options, given_parameters
-from harness.plugin.options.inputs import read_options
-from harness.plugin.options.table import Values
-from harness.plugin.parameters import check_given, overrides_for
-from harness.plugin.project import Project
 from harness.report.wording import printable
 from harness.scenario import Scenario, load_scenario
-from harness.verdict.references import Reference, find_golden, golden_names, parameter_names
+from harness.verdict.agreement.references import (
+    Reference,
+    find_golden,
+    golden_names,
+    parameter_names,
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -74,7 +79,7 @@ def _on_golden(name: str, scenario: Scenario, values: Values) -> Floats:
 
 
 def _on_board(name: str, scenario: Scenario, values: Values) -> Singles:
-    from harness.plugin.bench import Bench
+    from harness.bench.bench import Bench
 
     with ProgressBar() as bar, Bench.from_options(values) as bench:
         bar.begin(f"{name} on {scenario.name}")

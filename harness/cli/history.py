@@ -3,15 +3,15 @@
 import argparse
 from pathlib import Path
 
+from harness.bench.options.bench import CONFIG
+from harness.bench.options.session import HISTORY, history_folder
+from harness.bench.options.table import Option, add_options
+from harness.bench.project import Project
 from harness.core.errors import InputError, suggest
 from harness.core.files import write_atomically
-from harness.plugin.options.bench import CONFIG
-from harness.plugin.options.session import HISTORY, history_folder
-from harness.plugin.options.table import Option, add_options
-from harness.plugin.project import Project
 from harness.report.terminal import make_console
 from harness.report.trends import show_trends, trends_csv
-from harness.verdict.history import load_trends
+from harness.results.history import load_trends
 
 _OPTIONS = (
     HISTORY,

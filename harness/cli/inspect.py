@@ -4,10 +4,10 @@ import argparse
 import sys
 from pathlib import Path
 
+from harness.bench.options import inputs
+from harness.bench.options.table import add_options
 from harness.core.errors import InputError, suggest
 from harness.core.files import write_atomically
-from harness.plugin.options import inputs
-from harness.plugin.options.table import add_options
 from harness.report import inspection
 from harness.scenario import load_scenario
 

@@ -4,12 +4,12 @@ import argparse
 from collections.abc import Sequence
 from pathlib import Path
 
+from harness.bench.options import firmware, rig
+from harness.bench.options.table import Option, Values, add_options, spell
 from harness.cli.progress import ProgressBar
 from harness.core.errors import InputError
 from harness.core.recording import Recording
 from harness.golden import MODELS
-from harness.plugin.options import firmware, rig
-from harness.plugin.options.table import Option, Values, add_options, spell
 from harness.readers import data_dir, read_recording
 from harness.report.terminal import make_console, plain_table
 from harness.verdict import paper
@@ -85,8 +85,8 @@ def _on_golden(recording: Recording) -> list[paper.Figure]:
 
 
 def _on_board(recording: Recording, values: Values) -> tuple[str, list[paper.Figure]]:
-    from harness.plugin.bench import Bench
-    from harness.plugin.project import FILE_NAME, Project, ProjectFile
+    from harness.bench.bench import Bench
+    from harness.bench.project import FILE_NAME, Project, ProjectFile
 
     no_project = Project(Path(FILE_NAME), ProjectFile())  # whose settings would not be the paper's
     figures = []

@@ -2,11 +2,11 @@
 
 import argparse
 
+from harness.bench.bench import Bench, BenchRun
+from harness.bench.options.bench import add_bench_options
+from harness.bench.options.rig import is_only_virtual
 from harness.cli.progress import ProgressBar
 from harness.core.errors import FirmwareError, InputError
-from harness.plugin.bench import Bench, BenchRun
-from harness.plugin.options.bench import add_bench_options
-from harness.plugin.options.rig import is_only_virtual
 from harness.report import wording
 from harness.report.profile import show_profile
 from harness.report.terminal import make_console

@@ -3,12 +3,12 @@
 import argparse
 from pathlib import Path
 
-from harness.plugin.options.bench import CONFIG
-from harness.plugin.options.table import add_options
-from harness.plugin.project import Project
+from harness.bench.options.bench import CONFIG
+from harness.bench.options.table import add_options
+from harness.bench.project import Project
 from harness.report.terminal import make_console, show_summary
-from harness.verdict.replay import load_run
-from harness.verdict.results import Results
+from harness.results.results_file import Results
+from harness.results.saved_run import load_run
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

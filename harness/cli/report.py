@@ -4,13 +4,13 @@ import argparse
 import sys
 from pathlib import Path
 
+from harness.bench.options.session import RESULTS_FOLDER
 from harness.core.errors import InputError
 from harness.core.files import write_atomically
-from harness.plugin.options.session import RESULTS_FOLDER
 from harness.report.exports import EXPORTS
 from harness.report.html import TREND_SESSIONS, render_html
-from harness.verdict.history import load_trends
-from harness.verdict.results import load_results
+from harness.results.history import load_trends
+from harness.results.results_file import load_results
 
 _BY_SUFFIX = {".md": "markdown", ".csv": "csv"}
 

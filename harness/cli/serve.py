@@ -5,11 +5,11 @@ import os
 import signal
 from contextlib import ExitStack, closing, suppress
 
+from harness.bench.options.rig import PROFILE, given_wiring
+from harness.bench.options.table import Option, Values, add_options
 from harness.board.discovery import isolated_session
 from harness.build import BuildSettings
 from harness.core.errors import InputError
-from harness.plugin.options.rig import PROFILE, given_wiring
-from harness.plugin.options.table import Option, Values, add_options
 from harness.virtual import virtual_board
 from harness.virtual.server import carry, serving_probe
 from harness.virtual.server_lines import SocketLine, TerminalLine

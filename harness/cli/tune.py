@@ -9,19 +9,19 @@ from typing import Any
 
 from rich.console import Console
 
+from harness.bench.options import inputs
+from harness.bench.options.bench import PARAM, given_parameters
+from harness.bench.options.table import add_options
+from harness.bench.parameters import Given, check_given
 from harness.core.arrays import Floats
 from harness.core.errors import InputError, suggest
 from harness.core.files import write_atomically
 from harness.core.recording import Recording
 from harness.golden import MODELS
-from harness.golden.tuning import tune
-from harness.golden.tuning_residuals import TUNABLE
-from harness.plugin.options import inputs
-from harness.plugin.options.bench import PARAM, given_parameters
-from harness.plugin.options.table import add_options
-from harness.plugin.parameters import Given, check_given
 from harness.report.tuning import IMAGE_FORMATS, describe, draw
 from harness.scenario import load_scenario
+from harness.tuning.bandwidths import tune
+from harness.tuning.residuals import TUNABLE
 from harness.verdict.accuracy import measure_accuracy
 
 _USUAL_FILTERS = ("cgd", "cdoe")

@@ -1,1 +1,1 @@
-"""The glue between pytest, pyOCD and the layers below. Importing it loads nothing heavy."""
+"""The entry points of pytest and pyOCD. Importing them loads nothing heavy."""

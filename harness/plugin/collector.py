@@ -14,8 +14,8 @@ from harness.plugin import state
 from harness.plugin.commands import in_suite
 
 if TYPE_CHECKING:
-    from harness.plugin.outputs import Outcome
-    from harness.verdict.results import RunResult
+    from harness.bench.outputs import Outcome
+    from harness.verdict.outcome import RunResult
 
 INTERRUPTED = 130
 _PRECEDENCE = (FirmwareError.exit_status, RigError.exit_status, InputError.exit_status)
@@ -72,7 +72,7 @@ class Collector:
     def pytest_sessionstart(self) -> None:
         if self._active:
             state.interrupt_on_sigterm(self._config)
-            from harness.plugin.outputs import check_baselines
+            from harness.bench.outputs import check_baselines
 
             try:
                 check_baselines(self._values)
@@ -105,7 +105,7 @@ class Collector:
     def pytest_sessionfinish(self, session: pytest.Session) -> None:
         if not self._active or self._config.getoption("collectonly"):
             return
-        from harness.plugin.outputs import finish
+        from harness.bench.outputs import finish
 
         found = next((each for each in _PRECEDENCE if each in self._statuses), session.exitstatus)
         status = INTERRUPTED if self._interrupted else int(found)

@@ -6,9 +6,9 @@ from collections.abc import Mapping
 
 import pytest
 
-from harness.plugin.options import bench
-from harness.plugin.options.session import BASELINE, INPUT, SAVE_BASELINE
-from harness.plugin.options.table import Values, spell
+from harness.bench.options import bench
+from harness.bench.options.session import BASELINE, INPUT, SAVE_BASELINE
+from harness.bench.options.table import Values, spell
 
 _SUITE = "harness.acceptance"
 

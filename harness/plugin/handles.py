@@ -1,20 +1,22 @@
 """What the `hil_board` and `hil_benchmark` fixtures give to a test."""
 
+from functools import partial
 from typing import Any
 
 import pytest
 
+from harness.bench.bench import Input
+from harness.bench.session import Session
 from harness.board import BoardInfo
-from harness.plugin.bench import Input
 from harness.plugin.board_clock import BoardClock
-from harness.plugin.session import HilSession
+from harness.plugin.commands import repeat_command
 from harness.verdict.run import Run
 
 
 class HilBoard:
     """The board, for the length of one test."""
 
-    def __init__(self, session: HilSession, item: pytest.Item) -> None:
+    def __init__(self, session: Session, item: pytest.Item) -> None:
         self._session, self._item = session, item
 
     @property
@@ -25,7 +27,8 @@ class HilBoard:
     def run(self, filter: str, scenario: Input, /, **parameters: float) -> Run:
         """Stream a scenario, a recording or the name of either through a freshly reset filter."""
         __tracebackhide__ = True
-        return self._session.run(self._item, filter, scenario, parameters)
+        command = partial(repeat_command, self._item, self._session.values)
+        return self._session.run(filter, scenario, parameters, command)
 
     def run_unrecorded(self, filter: str, scenario: Input, /, **parameters: float) -> Run:
         """As `run`, for a run that only serves to judge another: it stays out of the results."""

@@ -2,13 +2,16 @@
 
 from collections.abc import Generator
 from contextlib import suppress
+from functools import partial
 
 import pytest
 
+from harness.bench.options.session import PYTEST_OPTIONS
 from harness.core.errors import HilError, RigError
 from harness.plugin import state
 from harness.plugin.board_clock import use_board_clock
 from harness.plugin.collector import Collector, attach
+from harness.plugin.commands import accept_command
 from harness.plugin.fixtures import (
     hil_benchmark,
     hil_board,
@@ -16,8 +19,7 @@ from harness.plugin.fixtures import (
     hil_firmware,
     hil_scenario,
 )
-from harness.plugin.options.session import PYTEST_OPTIONS
-from harness.plugin.workers import Dealer
+from harness.plugin.workers import WorkerBoards
 
 __all__ = ["hil_benchmark", "hil_board", "hil_filter", "hil_firmware", "hil_scenario"]
 
@@ -49,7 +51,7 @@ def pytest_configure(config: pytest.Config) -> None:
         config.addinivalue_line("markers", marker)
     if not hasattr(config, "workerinput"):  # xdist's workers send their results to this one
         config.pluginmanager.register(Collector(config), Collector.NAME)
-        config.pluginmanager.register(Dealer(state.values_of(config)))
+        config.pluginmanager.register(WorkerBoards(state.values_of(config)))
 
 
 def pytest_generate_tests(metafunc: pytest.Metafunc) -> None:
@@ -81,7 +83,7 @@ def pytest_runtest_call(item: pytest.Item) -> Generator[None]:
         yield
     finally:
         if session := state.existing_session(item.config):
-            session.judge_regressions(item)
+            session.judge_regressions(partial(accept_command, item, session.values))
     if session:
         session.enforce()
 

@@ -6,14 +6,14 @@ from typing import TYPE_CHECKING
 
 import pytest
 
-from harness.plugin.options.session import PYTEST_OPTIONS
-from harness.plugin.options.table import Values
-from harness.plugin.workers import HANDED
+from harness.bench.handover import HANDED
+from harness.bench.options.session import PYTEST_OPTIONS
+from harness.bench.options.table import Values
 
 if TYPE_CHECKING:
-    from harness.plugin.session import HilSession
+    from harness.bench.session import Session
 
-_SESSION = pytest.StashKey["HilSession"]()
+_SESSION = pytest.StashKey["Session"]()
 
 
 def values_of(config: pytest.Config) -> Values:
@@ -22,18 +22,25 @@ def values_of(config: pytest.Config) -> Values:
     return values | {HANDED: getattr(config, "workerinput", {}).get(HANDED)}
 
 
-def existing_session(config: pytest.Config) -> "HilSession | None":
+def existing_session(config: pytest.Config) -> "Session | None":
     """The session, if a test has needed one."""
     return config.stash.get(_SESSION, None)
 
 
-def session_of(config: pytest.Config) -> "HilSession":
+def session_of(config: pytest.Config) -> "Session":
     """The session, made on first use and closed when pytest ends."""
     if _SESSION not in config.stash:
-        from harness.plugin.session import HilSession
+        from harness.bench.session import Session
 
         interrupt_on_sigterm(config)
-        config.stash[_SESSION] = HilSession(config, values_of(config))
+        folder = config.invocation_params.dir
+        has_project = (config.rootpath / "imu-hil.toml").is_file()
+        config.stash[_SESSION] = Session(
+            values_of(config),
+            folder,
+            project_folder=config.rootpath if has_project else folder,
+            progress=lambda done, total: config.hook.pytest_hil_progress(done=done, total=total),
+        )
         config.add_cleanup(config.stash[_SESSION].close)
     return config.stash[_SESSION]
 

@@ -5,40 +5,22 @@ waits for another's board, all collect the same tests, and one that crashes leav
 """
 
 from contextlib import ExitStack
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pytest
 
-from harness.core.errors import HilError, InputError, RigError
-from harness.plugin.options.rig import chosen_rig, is_only_virtual
-from harness.plugin.options.table import Values
-
-if TYPE_CHECKING:
-    from harness.rig import Lease
-
-HANDED = "hil_handed"
-"""The key, in a worker's input and then among its values, of what it was handed."""
-
-_Handed = tuple[int, str]
-"""0 and a lease, or an exit status and why there is none."""
+from harness.bench.handover import HANDED, Handed
+from harness.bench.options.rig import chosen_rig, is_only_virtual
+from harness.bench.options.table import Values
+from harness.core.errors import HilError
 
 
-def receive(handed: _Handed) -> "Lease":
-    """A worker's lease. If the controller got none, its error is raised here, for the tests."""
-    from harness.rig import Lease
-
-    status, text = handed
-    if status:
-        raise (InputError if status == InputError.exit_status else RigError)(text)
-    return Lease.model_validate_json(text)
-
-
-class Dealer:
+class WorkerBoards:
     """A plug-in of the controlling process. Without xdist none of its hooks is called."""
 
     def __init__(self, values: Values) -> None:
         self._values = values
-        self._free: list[_Handed] = []
+        self._free: list[Handed] = []
 
     @pytest.hookimpl(optionalhook=True)
     def pytest_xdist_setupnodes(self, config: pytest.Config, specs: list[Any]) -> None:

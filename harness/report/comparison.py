@@ -10,7 +10,7 @@ from rich.table import Table
 
 from harness.report.terminal import plain_table
 from harness.report.wording import cycle_kinds, figure, printable
-from harness.verdict.results import RunResult
+from harness.verdict.outcome import RunResult
 
 IMAGE_FORMATS = ("png", "svg", "pdf")
 _ERRORS = ("total", "heading", "inclination")

@@ -8,8 +8,9 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from harness.report import wording
+from harness.results.results_file import Results
 from harness.verdict.accuracy import METRICS
-from harness.verdict.results import Cycles, Results, RunResult, Status
+from harness.verdict.outcome import Cycles, RunResult, Status
 
 _MOST_MARKDOWN_ROWS = 40
 """GitHub refuses a comment of more than 65,536 characters."""

@@ -7,9 +7,10 @@ import jinja2
 
 from harness.report import chart, wording
 from harness.report.run_charts import charts_of
-from harness.verdict.baseline import Entry
-from harness.verdict.history import Trend
-from harness.verdict.results import Results, RunResult, Status
+from harness.results.baseline import Entry
+from harness.results.history import Trend
+from harness.results.results_file import Results
+from harness.verdict.outcome import RunResult, Status
 
 TREND_SESSIONS = 40
 """How many of the history's newest sessions a report reads."""

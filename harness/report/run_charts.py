@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from harness.report.chart import Chart
 from harness.report.wording import cycle_kinds
-from harness.verdict.history import Trend
-from harness.verdict.results import RunResult, Series, Trace
+from harness.results.history import Trend
+from harness.verdict.outcome import RunResult, Series, Trace
 
 _NEAR = 3
 """A budget more than this many times the worst case is named but not drawn, to keep the detail."""

@@ -14,7 +14,8 @@ from rich.text import Text
 
 from harness.report import wording
 from harness.report.wording import figure, printable
-from harness.verdict.results import Results, RunResult, Status
+from harness.results.results_file import Results
+from harness.verdict.outcome import RunResult, Status
 
 _LOG_WIDTH = 160
 _MOST_ROWS = 30

@@ -5,8 +5,8 @@ from rich.console import Console
 from harness.report.exports import csv_text
 from harness.report.terminal import plain_table
 from harness.report.wording import printable
-from harness.verdict.history import Step, Trend
-from harness.verdict.regression import Thresholds
+from harness.results.history import Step, Trend
+from harness.results.regression import Thresholds
 
 _LEVELS = "▁▂▃▄▅▆▇█"
 _SPARK_LENGTH = 24

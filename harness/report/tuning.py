@@ -10,8 +10,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogFormatter
 
 from harness.golden import MODELS
-from harness.golden.tuning import BANDWIDTHS, Tuning
-from harness.golden.tuning_methods import NARROWEST, Sweep
+from harness.tuning.bandwidths import BANDWIDTHS, Tuning
+from harness.tuning.methods import NARROWEST, Sweep
 
 IMAGE_FORMATS = ("png", "svg", "pdf")
 

@@ -2,7 +2,8 @@
 
 from collections import Counter
 
-from harness.verdict.results import Results, RunResult, Setup, Status
+from harness.results.results_file import Results
+from harness.verdict.outcome import RunResult, Setup, Status
 
 _ENDINGS = {0: "PASSED", 1: "FAILED", 2: "BAD INPUT", 3: "RIG FAULT", 130: "INTERRUPTED"}
 _GRAVITY = (

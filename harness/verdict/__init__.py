@@ -1,1 +1,1 @@
-"""Judging what a board returned: agreement, accuracy, timing and regression."""
+"""Judging one run: its output, agreement, accuracy and timing."""

@@ -5,7 +5,7 @@ from functools import cached_property
 
 from harness.core.arrays import Integers, Singles
 from harness.core.recording import Recording
-from harness.verdict.results import Cycles, Record, Setup
+from harness.verdict.outcome import Cycles, Record, Setup
 
 NORM_TOLERANCE = 1e-4
 """A float32 normalisation leaves about 2e-7, the well-known fast inverse square root 2e-3."""

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from harness.verdict.agreement.rounding import angles
 from harness.verdict.capture import Capture
-from harness.verdict.results import Status, Verdict
-from harness.verdict.rounding import angles
+from harness.verdict.outcome import Status, Verdict
 
 RATE_TOLERANCE_DEG = 5.0
 """On the suite's tumble sound filters differ by up to 2.6°, one with a fixed rate by tens."""

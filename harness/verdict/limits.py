@@ -10,7 +10,7 @@ from harness.core.errors import InputError, suggest
 from harness.core.recording import Recording
 from harness.verdict.accuracy import METRICS, error_angles, measure_accuracy
 from harness.verdict.capture import Capture, Criteria
-from harness.verdict.results import Status, Verdict
+from harness.verdict.outcome import Status, Verdict
 
 
 def judged_part(recording: Recording, criteria: Criteria) -> Recording:

@@ -10,13 +10,13 @@ import numpy as np
 from harness.core.arrays import Floats, Integers, Singles
 from harness.core.errors import FirmwareError, InputError, suggest
 from harness.core.recording import Recording
-from harness.verdict.agreement import Agreement, judge_agreement
+from harness.verdict.agreement.comparison import Agreement, judge_agreement
+from harness.verdict.agreement.diagnosis import diagnose
+from harness.verdict.agreement.references import Reference, find_golden, golden_names
 from harness.verdict.capture import Capture, Criteria
-from harness.verdict.diagnosis import diagnose
 from harness.verdict.invariants import judge_output
 from harness.verdict.limits import accuracy_of, judge_accuracy
-from harness.verdict.references import Reference, find_golden, golden_names
-from harness.verdict.results import GoldenFigures, RunResult, Status, Verdict
+from harness.verdict.outcome import GoldenFigures, RunResult, Status, Verdict
 from harness.verdict.timing import budgets_for, judge_timing, summarise
 from harness.verdict.trace import make_trace
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from harness.core.arrays import Integers
 from harness.verdict.capture import Budget, Capture
-from harness.verdict.results import Cycles, Status, Verdict
+from harness.verdict.outcome import Cycles, Status, Verdict
 
 PAPER_MILLISECONDS = {
     "gd": 0.053,

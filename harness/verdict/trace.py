@@ -5,7 +5,7 @@ import numpy as np
 from harness.core.arrays import Floats, Integers
 from harness.verdict.accuracy import error_angles
 from harness.verdict.capture import Capture
-from harness.verdict.results import Series, Trace
+from harness.verdict.outcome import Series, Trace
 
 _POINTS = 200
 _BARS = 24

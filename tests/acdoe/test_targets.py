@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
-from harness.plugin.bench import Bench
+from harness.bench.bench import Bench
 from tests.acdoe import public
-from tests.acdoe.compare import Column, missed_targets
-from tests.acdoe.search import left_out_scores
+from tests.campaigns.acdoe_compare import Column, missed_targets
+from tests.campaigns.acdoe_search import left_out_scores
 from tests.filters.host import run_c
 from tests.scenario.peers import Vqf
 

@@ -9,7 +9,7 @@ from harness.board.recovery import RecoverableError, Step, climb
 from harness.core.errors import FirmwareError, RigError
 from tests.board import flaky
 from tests.board.bench import is_identical, misbehaving_firmware, samples, steps_of
-from tests.board.campaign import FAULTS, run_campaign
+from tests.campaigns.faults import FAULTS, run_campaign
 
 
 def in_mid_stream(rig, event):

@@ -8,10 +8,10 @@ import pytest
 from capstone import CS_ARCH_ARM, CS_MODE_MCLASS, CS_MODE_THUMB, Cs
 from elftools.elf.elffile import ELFFile
 
+from harness.bench.options.firmware import build_settings
 from harness.build import BuildSettings, build_firmware, load_firmware
 from harness.build.settings import Uart
 from harness.core.paths import firmware_dir
-from harness.plugin.options.firmware import build_settings
 from tests.build.bare_cpu import TOOLCHAINS
 
 TABLE = '#include "hil_filter.h"\nconst HilFilter *const hil_filters[] = {%s 0};\n'

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from harness.verdict.history import load_trends
+from harness.results.history import load_trends
 from tests.variants import change_sources, slower_gd
 
 pytestmark = pytest.mark.needs("git")
@@ -16,8 +16,8 @@ QUICK = ("check", "two_axis_turns", "--filter", "gd")
 WRITER = """
 import sys
 from pathlib import Path
-from harness.verdict.history import add_to_history
-from harness.verdict.results import load_results
+from harness.results.history import add_to_history
+from harness.results.results_file import load_results
 
 results = load_results(Path("hil-results/results.json"))
 for number in range(10_000):

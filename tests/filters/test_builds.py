@@ -6,8 +6,8 @@ import pytest
 from harness.build import BuildSettings, build_firmware
 from harness.golden import MODELS
 from harness.scenario import load_scenario
-from harness.verdict.references import Reference
-from harness.verdict.windows import compare_windows, cut_windows
+from harness.verdict.agreement.references import Reference
+from harness.verdict.agreement.windows import compare_windows, cut_windows
 from tests.filters.inputs import spoilt, turning
 
 TOOLCHAINS = ["zig", pytest.param("gcc", marks=pytest.mark.needs("arm-none-eabi-gcc"))]

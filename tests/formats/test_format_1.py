@@ -6,12 +6,12 @@ from pathlib import Path
 import numpy as np
 
 from harness import load_scenario
-from harness.plugin.options.rig import chosen_rig
-from harness.plugin.project import Project
-from harness.verdict.baseline import load_baseline
-from harness.verdict.history import load_trends
-from harness.verdict.replay import load_run
-from harness.verdict.results import load_results
+from harness.bench.options.rig import chosen_rig
+from harness.bench.project import Project
+from harness.results.baseline import load_baseline
+from harness.results.history import load_trends
+from harness.results.results_file import load_results
+from harness.results.saved_run import load_run
 
 FILES = Path(__file__).with_name("1")
 

@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
+from harness.bench.options.inputs import read_options
 from harness.core import quaternion
 from harness.core.errors import InputError
-from harness.plugin.options.inputs import read_options
 from harness.readers import ReadOptions, read_recording
 from tests.readers.samples import G, assert_reads_as, motion, said, worst_truth_error_deg, write
 

@@ -15,8 +15,8 @@ from harness.cli.main import main
 from harness.core.paths import scenarios_dir
 from harness.golden import MODELS
 from harness.report.html import render_html
+from harness.results.results_file import load_results
 from harness.scenario import scenario_names
-from harness.verdict.results import load_results
 
 NAMES = ("<script>", "=1+1", "[bold]a|b*c*")
 

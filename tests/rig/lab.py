@@ -1,22 +1,18 @@
 """A labgrid coordinator and exporter with two served boards, in a network namespace.
 
 The exporter starts ser2net, which listens on every interface; in there, that is only loopback.
-Run as a script, this compares the whole acceptance suite on two places with a serial run.
 """
 
 import json
 import os
 import subprocess
 import sys
-import tempfile
 from contextlib import ExitStack, contextmanager
-from pathlib import Path
 
-from tests.rig.served import finished, running, runs_in, served, verdicts_in, wait_until
+from tests.rig.served import finished, running, served, wait_until
 
 ADDRESS = "127.0.0.1:20408"
 TAGS = "board=f405"
-SUITE = (sys.executable, "-m", "pytest", "--pyargs", "harness.acceptance", "-q")
 
 # Keeps the namespace for as long as its input stays open. With no address but 127.0.0.1, the C
 # library gives ser2net none to listen on.
@@ -120,23 +116,3 @@ class Lab:
 def labgrid_lab(folder):
     with ExitStack() as stack:
         yield Lab(folder, stack)
-
-
-def compare_whole_suite():
-    with tempfile.TemporaryDirectory() as name, labgrid_lab(folder := Path(name)) as lab:
-        shared = (*lab.inside, *SUITE, "-n2", f"--hil-labgrid={TAGS}", "--hil-json=shared.json")
-        alone = (*SUITE, "--hil-json=serial.json", "--hil-results=serial")
-        with running(*alone, cwd=folder, stderr=None) as serial_run:
-            subprocess.run(shared, cwd=folder, check=True)
-            output, _ = serial_run.communicate()
-        assert serial_run.returncode == 0, output
-        runs = runs_in(folder / "shared.json")
-        assert verdicts_in(folder / "shared.json") == verdicts_in(folder / "serial.json")
-        assert len({run["setup"]["uid"] for run in runs}) == len(lab.boards)
-        assert lab.is_idle()
-        recovered = sum(bool(run["recoveries"]) for run in runs)
-        print(f"{len(runs)} runs agree with the serial run; {recovered} needed a recovery")
-
-
-if __name__ == "__main__":
-    compare_whole_suite()

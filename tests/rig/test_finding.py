@@ -5,11 +5,11 @@ import sys
 
 import pytest
 
+from harness.bench.bench import Bench
+from harness.bench.boards import take_board
 from harness.board.flashing import flash_if_different
 from harness.build import BuildSettings
 from harness.core.errors import RigError
-from harness.plugin.bench import Bench
-from harness.plugin.boards import take_board
 from harness.rig.power import cycle_power
 from tests.rig.served import SHORT, closed_port, entry, write_rig
 

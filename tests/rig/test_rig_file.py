@@ -1,9 +1,9 @@
 import pytest
 
+from harness.bench.boards import take_board
+from harness.bench.options.rig import PROFILE
 from harness.build import BuildSettings
 from harness.core.errors import InputError
-from harness.plugin.boards import take_board
-from harness.plugin.options.rig import PROFILE
 from harness.rig import PROFILES, BoardEntry, load_rig
 from harness.rig.rig_file import add_boards
 from tests.rig.served import write_rig

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from harness.plugin.bench import Bench
+from harness.bench.bench import Bench
 from tests.rig.served import SHORT, entry, finished, served
 
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from harness.plugin.bench import Bench
+from harness.bench.bench import Bench
 from harness.scenario import Magnet, load_scenario
 from harness.verdict.accuracy import measure_accuracy
 

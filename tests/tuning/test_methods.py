@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from harness.golden import MODELS, correntropy, doe, gd, sample
-from harness.golden.tuning_methods import by_likelihood, by_rule, by_search
-from harness.golden.tuning_residuals import Residuals, residuals_of
 from harness.scenario import Dropout, Magnet, Rest, Scenario, load_scenario
+from harness.tuning.methods import by_likelihood, by_rule, by_search
+from harness.tuning.residuals import Residuals, residuals_of
 
 WIDE = {"sigma_acc": 1e6, "sigma_mag": 1e6}
 

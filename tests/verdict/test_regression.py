@@ -1,9 +1,9 @@
 import pytest
 
 from harness import InputError
-from harness.verdict.baseline import Baseline, Entry, load_baseline, save_baseline
-from harness.verdict.regression import Thresholds, judge_regression
-from harness.verdict.results import Cycles, Status
+from harness.results.baseline import Baseline, Entry, load_baseline, save_baseline
+from harness.results.regression import Thresholds, judge_regression
+from harness.verdict.outcome import Cycles, Status
 
 CONDITIONS = {
     "cycle_source": "model",

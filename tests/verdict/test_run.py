@@ -7,7 +7,7 @@ import pytest
 
 from harness import CheckFailedError, InputError, Run
 from harness.verdict.invariants import judge_rate_independence, judge_repeatability
-from harness.verdict.results import Status
+from harness.verdict.outcome import Status
 from harness.verdict.timing import budgets_for, spread, summarise
 
 

@@ -1,0 +1,171 @@
+"""A series of runs on one board, test by test. Under xdist each worker has one."""
+
+import re
+from collections.abc import Callable, Mapping
+from contextlib import ExitStack
+from functools import cached_property
+from pathlib import Path
+
+from harness.bench.bench import Bench, Input
+from harness.bench.options.inputs import read_options
+from harness.bench.options.session import count, results_folder
+from harness.bench.options.table import Values
+from harness.bench.project import Project
+from harness.core.errors import FirmwareError, HilError, InputError
+from harness.results.baseline import Baseline, Entry, load_baseline
+from harness.results.regression import judge_regression
+from harness.results.saved_run import save_run
+from harness.scenario import Scenario, load_scenario, scenario_names
+from harness.verdict.outcome import RunResult, Status, Verdict
+from harness.verdict.run import CheckFailedError, Run
+
+RepeatCommand = Callable[[Mapping[str, float]], str]
+"""Gives the command that repeats a run with these parameters."""
+
+_SILICON_REPEATS = 5
+_MOST_REPEATS = 1000
+_CRASHES_IN_A_ROW = 3
+"""After these the session stops: each further hang would cost another time-out."""
+
+
+class Session:
+    """Opens the board on first use, flashes it once, and follows the runs of each test."""
+
+    def __init__(
+        self,
+        values: Values,
+        folder: Path,
+        *,
+        project_folder: Path,
+        progress: Callable[[int, int], None],
+    ) -> None:
+        """Files go to `folder`, and imu-hil.toml is looked for from `project_folder` upwards."""
+        self.values = values
+        self._folder, self._project_folder, self._progress = folder, project_folder, progress
+        self._resources = ExitStack()
+        self._bench: Bench | None = None
+        self._failure: HilError | None = None
+        self._inputs: dict[str | Path, Scenario] = {}
+        self._runs: list[Run] = []
+        self._crashed: list[RunResult] = []
+        self._crash_streak = 0
+
+    def close(self) -> None:
+        """Free the board."""
+        self._resources.close()
+
+    @property
+    def is_lost(self) -> bool:
+        """Whether further tests could only fail in the same way."""
+        return self._failure is not None or self._crash_streak >= _CRASHES_IN_A_ROW
+
+    @cached_property
+    def project(self) -> Project:
+        """The project that the tests belong to."""
+        return Project.find(self.values, self._project_folder)
+
+    @cached_property
+    def baseline(self) -> Baseline | None:
+        """The baseline that runs are held against."""
+        return load_baseline(Path(path)) if (path := self.values["baseline"]) else None
+
+    def scenario(self, source: str | Path) -> Scenario:
+        """A scenario or recording. The shipped ones and those that the options name are kept."""
+        if isinstance(source, str) and source not in self._inputs and source in scenario_names():
+            self._inputs[source] = load_scenario(source)
+        return self._inputs.get(source) or load_scenario(source, read_options(self.values))
+
+    def bench(self) -> Bench:
+        """The flashed board. If it cannot be had, every call raises the same error."""
+        if self._failure is not None:
+            raise self._failure
+        if self._bench is None:
+            try:
+                self._bench = self._open()
+            except HilError as error:
+                self._failure = error
+                raise
+        return self._bench
+
+    def _open(self) -> Bench:
+        # Whatever can be wrong with the input comes first, since building and flashing take time.
+        repeats = count(self.values, "repeat", _MOST_REPEATS)
+        for source in self.values["input"]:
+            self._inputs[source] = self.scenario(source)
+            self._inputs[source].recording()
+        bench = self._resources.enter_context(Bench.from_options(self.values, self.project))
+        learns_spread = self.values["save_baseline"] and bench.info.cycle_source == "silicon"
+        bench.repeats = repeats or (_SILICON_REPEATS if learns_spread else 1)
+        bench.progress = self._progress
+        return bench
+
+    def run(
+        self, name: str, source: Input, parameters: Mapping[str, float], command: RepeatCommand
+    ) -> Run:
+        """Make a run for a test, and keep it for the results."""
+        __tracebackhide__ = True
+        bench = self.bench()
+        scenario = (
+            self.scenario(source) if isinstance(source, str | Path) else bench.scenario(source)
+        )
+        try:
+            run = bench.run(name, scenario, parameters)
+        except FirmwareError as error:
+            raise self._record_crash(name, scenario, error, command) from error
+        self._crash_streak = 0
+        run.command = command(run.capture.parameters)
+        self._runs.append(run)
+        run.require(*run.verdicts.values())
+        return run
+
+    def _record_crash(
+        self, name: str, scenario: Scenario, error: FirmwareError, command: RepeatCommand
+    ) -> CheckFailedError:
+        self._crash_streak += 1
+        result = RunResult(
+            filter=name,
+            scenario=scenario.name,
+            samples=len(scenario.recording()),
+            verdicts=[Verdict(check="execution", status=Status.FAILED, message=str(error))],
+            input_hash=scenario.recording().digest(),
+            setup=self.bench().setup,
+            command=command(self.bench().overrides(name, scenario)),
+        )
+        self._crashed.append(result)
+        return CheckFailedError(
+            f"{name} on {scenario.name}: {error}\nrepeat with: {result.command}"
+        )
+
+    def judge_regressions(self, accept_command: Callable[[], str]) -> None:
+        """Hold the runs of a test against the baseline. Only records: see `enforce`."""
+        if self._runs and self.baseline is not None:
+            thresholds, accept = self.project.file.regression, accept_command()
+            for run in self._runs:
+                run.record(
+                    judge_regression(Entry.of(run.result), self.baseline, thresholds, accept)
+                )
+
+    def enforce(self) -> None:
+        """Fail the test if one of its runs regressed."""
+        __tracebackhide__ = True
+        for run in self._runs:
+            if verdict := run.verdicts.get("regression"):
+                run.require(verdict)
+
+    def take_results(self) -> list[RunResult]:
+        """The results of the test that just ended. A failed run is saved for replay."""
+        runs, results = self._runs, self._crashed
+        self._runs, self._crashed = [], []
+        return results + [self._keep(run) for run in runs]
+
+    def _keep(self, run: Run) -> RunResult:
+        result = run.result
+        if not any(verdict.status is Status.FAILED for verdict in result.verdicts):
+            return result
+        name = re.sub(r"[^\w+.-]", "_", f"{result.filter}-{result.scenario}")[:80]
+        path = results_folder(self.values) / "failed" / f"{name}-{result.input_hash[:8]}.npz"
+        try:
+            save_run(run, self._folder / path)
+        except InputError as error:
+            return result.model_copy(update={"notes": [*result.notes, str(error)]})
+        return result.model_copy(update={"replay": str(path)})

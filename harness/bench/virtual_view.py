@@ -1,0 +1,69 @@
+"""What only a virtual board in this process can tell: broken rules and cycles by function."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+
+from harness.bench.boards import VIRTUAL, HeldBoard
+from harness.build import Firmware
+from harness.core.errors import FirmwareError, RigError
+from harness.virtual.profile import CycleCauses
+
+
+class VirtualView:
+    """A view into a virtual board. Of any other board it sees nothing."""
+
+    def __init__(self, held: HeldBoard, firmware: Firmware) -> None:
+        self._firmware = firmware
+        self._board = None
+        if held.probe.startswith(VIRTUAL):
+            from harness.virtual import virtual_board
+
+            name = held.probe.removeprefix(VIRTUAL)
+            self._board = virtual_board(name, crystal_mhz=held.settings.crystal_mhz or None)
+            self._board.clear_findings()
+
+    def take_findings(self) -> tuple[list[str], list[str]]:
+        """The broken rules and the warnings since the last call, each placed in the source."""
+        if self._board is None:
+            return [], []
+        found = {self._place(each.message, each.pc): each.fatal for each in self._board.findings}
+        self._board.clear_findings()
+        return [text for text in found if found[text]], [text for text in found if not found[text]]
+
+    def _place(self, message: str, address: int) -> str:
+        parts = (self._firmware.function_at(address), self._firmware.source_line(address))
+        place = ", ".join(part for part in parts if part)
+        return f"{message} (in {place})" if place else message
+
+    @contextmanager
+    def explaining(self) -> Iterator[None]:
+        """Name a broken rule as the cause if the board stops answering."""
+        try:
+            yield
+        except (FirmwareError, RigError) as error:
+            if broken := self.take_findings()[0]:
+                raise FirmwareError(
+                    f"{error}; the virtual board saw: {'; '.join(broken)}"
+                ) from error
+            raise
+
+    @contextmanager
+    def profiling(self, updates: int) -> Iterator[dict[str, CycleCauses]]:
+        """Gives a table that, at the end, holds each function's cycles per update."""
+        profile: dict[str, CycleCauses] = {}
+        if self._board is None:
+            yield profile
+            return
+        self._board.start_profile()
+        try:
+            yield profile
+        finally:
+            by_address = self._board.stop_profile()
+        rows = defaultdict(list)
+        for address, causes in by_address.items():
+            rows[self._firmware.function_at(address) or "(no symbol)"].append(causes)
+        for name, counted in rows.items():
+            profile[name] = CycleCauses(*(np.sum(counted, axis=0) / updates).tolist())

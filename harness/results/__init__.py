@@ -1,0 +1,1 @@
+"""What is kept: results, baselines, history and saved runs."""

@@ -1,0 +1,121 @@
+"""A run against its baseline."""
+
+from dataclasses import dataclass
+
+from pydantic import NonNegativeFloat
+
+from harness.core.schema import Schema
+from harness.results.baseline import Baseline, Entry
+from harness.verdict.outcome import Cycles, Status, Verdict
+
+
+class Thresholds(Schema):
+    """How much worse a figure may get: the `[regression]` table of imu-hil.toml."""
+
+    model_percent: NonNegativeFloat = 0.25
+    """Modelled cycles do not vary between runs, so any change is the firmware's."""
+    silicon_percent: NonNegativeFloat = 1.0
+    """The least allowance for measured cycles."""
+    spread_factor: NonNegativeFloat = 3.0
+    """Cycles may also grow by this many times their range over the baseline's repeated runs."""
+    flash_percent: NonNegativeFloat = 5.0
+    stack_percent: NonNegativeFloat = 10.0
+    accuracy_percent: NonNegativeFloat = 10.0
+    accuracy_deg: NonNegativeFloat = 0.05
+    """An error has to grow by both the share and this angle."""
+    allow_incomparable: bool = False
+    """Report a run without a comparable entry as not checked, instead of refusing to pass."""
+
+
+@dataclass(frozen=True)
+class Change:
+    """One figure, then and now."""
+
+    figure: str
+    before: float
+    after: float
+    allowance: float
+
+    def __str__(self) -> str:
+        share = f" ({self.after / self.before - 1:+.1%})" if self.before else ""
+        return f"{self.figure} {self.before:,.10g} → {self.after:,.10g}{share}"
+
+    @property
+    def worse(self) -> bool:
+        """Whether it grew by more than is allowed."""
+        return self.after - self.before > self.allowance
+
+    @property
+    def better(self) -> bool:
+        """Whether it shrank by as much."""
+        return self.before - self.after > self.allowance
+
+
+def cycle_changes(before: Entry, after: Entry, thresholds: Thresholds) -> list[Change]:
+    """The mean, median, 99th percentile and maximum of the cycles."""
+    modelled = before.conditions.cycle_source == "model"
+    share = (thresholds.model_percent if modelled else thresholds.silicon_percent) / 100
+    changes = []
+    for name in Cycles.model_fields:
+        was = getattr(before.cycles, name)
+        spread = getattr(before.cycle_spread, name, 0.0)
+        allowance = max(share * was, thresholds.spread_factor * spread)
+        changes.append(Change(f"{name} cycles", was, getattr(after.cycles, name), allowance))
+    return changes
+
+
+def _other_changes(before: Entry, after: Entry, thresholds: Thresholds) -> list[Change]:
+    sizes = (
+        ("flash bytes", before.flash_bytes, after.flash_bytes, thresholds.flash_percent),
+        ("stack bytes", before.stack_bytes, after.stack_bytes, thresholds.stack_percent),
+    )
+    changes = [
+        Change(figure, was, now, was * percent / 100)
+        for figure, was, now, percent in sizes
+        if was is not None and now is not None
+    ]
+    for metric, error in before.accuracy.items():
+        allowance = max(error * thresholds.accuracy_percent / 100, thresholds.accuracy_deg)
+        changes.append(Change(metric, error, after.accuracy.get(metric, error), allowance))
+    return changes
+
+
+def grown_functions(before: Entry, after: Entry) -> str:
+    """The functions that account for added cycles; empty unless both runs were profiled."""
+    if not (before.functions and after.functions):
+        return ""
+    growth = {name: now - before.functions.get(name, 0) for name, now in after.functions.items()}
+    largest = max(growth.values())
+    grown = [name for name, added in growth.items() if added > 0 and added >= largest / 5]
+    return ", ".join(
+        f"{name} (+{growth[name]:,.1f} cycles{'' if name in before.functions else ', new'})"
+        for name in sorted(grown, key=lambda name: -growth[name])[:5]
+    )
+
+
+def judge_regression(
+    now: Entry, baseline: Baseline, thresholds: Thresholds, accept: str
+) -> Verdict:
+    """Whether a run is as good as its baseline. `accept` is the command that updates that."""
+
+    def verdict(status: Status, message: str) -> Verdict:
+        return Verdict(check="regression", status=status, message=message)
+
+    before = baseline.counterpart(now)
+    obstacles = before.conditions.differences(now.conditions) if before else ["it has no such run"]
+    if before is None or obstacles:
+        status = Status.NOT_CHECKED if thresholds.allow_incomparable else Status.NOT_COMPARABLE
+        reason = ", ".join(obstacles)
+        return verdict(status, f"the baseline does not apply: {reason}; renew it with: {accept}")
+
+    cycles = cycle_changes(before, now, thresholds)
+    changes = cycles + _other_changes(before, now, thresholds)
+    if worse := ", ".join(str(change) for change in changes if change.worse):
+        slower = any(change.worse for change in cycles)
+        grown = grown_functions(before, now) if slower else ""
+        cause = f"; grown: {grown}" if grown else ""
+        return verdict(Status.FAILED, f"{worse}{cause}; if intended, accept it with: {accept}")
+    if better := ", ".join(str(change) for change in changes if change.better):
+        return verdict(Status.IMPROVED, f"{better}; accept it with: {accept}")
+    moved = ", ".join(str(change) for change in changes if change.after != change.before)
+    return verdict(Status.PASSED, f"within the thresholds: {moved}" if moved else "no difference")

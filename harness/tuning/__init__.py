@@ -1,0 +1,1 @@
+"""Choosing the kernel bandwidths of the correntropy filters."""
