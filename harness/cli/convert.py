@@ -7,6 +7,7 @@ from pathlib import Path
 from harness.bench.options import inputs
 from harness.bench.options.table import add_options
 from harness.core.errors import InputError
+from harness.core.text import one_line
 from harness.readers import write_plain_csv
 from harness.scenario import load_scenario
 
@@ -27,7 +28,6 @@ def run(arguments: argparse.Namespace) -> int:
     write_plain_csv(recording, out)
     for note in recording.notes:
         print(note, file=sys.stderr)
-    print(
-        f"Wrote {len(recording):,} samples, {recording.duration:.2f} s, to {out}", file=sys.stderr
-    )
+    summary = f"Wrote {len(recording):,} samples, {recording.duration:.2f} s, to {out}"
+    print(one_line(summary), file=sys.stderr)
     return 0

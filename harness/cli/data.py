@@ -4,6 +4,7 @@ import argparse
 from pathlib import Path
 
 from harness.core.errors import InputError, suggest
+from harness.core.text import one_line
 from harness.readers.datasets import DATASETS, data_dir, fetch, is_intact
 
 
@@ -30,5 +31,6 @@ def run(arguments: argparse.Namespace) -> int:
         if arguments.action == "fetch":
             fetch(dataset, root, arguments.mirror, lambda line: print(line, flush=True))
         count = sum(is_intact(folder / file, digest) for file, digest in dataset.checksums.items())
-        print(f"{name}: {count} of {len(dataset.checksums)} files in {folder}\n  {dataset.credit}")
+        print(one_line(f"{name}: {count} of {len(dataset.checksums)} files in {folder}"))
+        print(f"  {dataset.credit}")
     return 0

@@ -8,6 +8,7 @@ from harness.bench.options import inputs
 from harness.bench.options.table import add_options
 from harness.core.errors import InputError, suggest
 from harness.core.files import write_atomically
+from harness.core.text import one_line
 from harness.report import inspection
 from harness.scenario import load_scenario
 
@@ -31,5 +32,5 @@ def run(arguments: argparse.Namespace) -> int:
         print(line.encode(encoding, "replace").decode(encoding))
     if plot:
         write_atomically(plot, inspection.draw(recording, kind))
-        print(f"Drew {plot}")
+        print(one_line(f"Drew {plot}"))
     return 0

@@ -2,13 +2,14 @@
 
 import argparse
 import importlib
+import io
 import os
 import sys
 from collections.abc import Sequence
 from importlib.metadata import version
 from typing import NoReturn
 
-from harness.core.errors import HilError, InputError, suggest
+from harness.core.errors import InputError, explain, suggest
 
 INTERRUPTED = 130
 
@@ -45,7 +46,7 @@ def _overview() -> argparse.ArgumentParser:
         prog="imu-hil",
         description="Hardware-in-the-loop tests for IMU orientation firmware.",
         epilog=f"commands:\n{listing}\n\nexit status: 0 passed, 1 the firmware failed a check, "
-        "2 bad usage or input, 3 the rig is at fault",
+        "2 bad usage or input, 3 the rig is at fault, 70 imu-hil itself failed",
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument("command", metavar="COMMAND", help="one of those below")
@@ -66,14 +67,18 @@ def _dispatch(words: Sequence[str]) -> int:
 
 def main(words: Sequence[str] | None = None) -> int:
     """Run `imu-hil` with these arguments and return its exit status."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a name need not fit the terminal's encoding
+            stream.reconfigure(errors="backslashreplace")
     try:
         return _dispatch(sys.argv[1:] if words is None else words)
-    except HilError as error:
-        print(f"imu-hil: {error}", file=sys.stderr)
-        return error.exit_status
     except KeyboardInterrupt:
         print("imu-hil: interrupted", file=sys.stderr)
         return INTERRUPTED
     except BrokenPipeError:  # the reader, such as `head`, has seen enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return INTERRUPTED
+    except Exception as caught:
+        error = explain(caught)
+        print(f"imu-hil: {error}", file=sys.stderr)
+        return error.exit_status

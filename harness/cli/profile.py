@@ -21,7 +21,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         nargs="?",
         default=DEFAULT_INPUT,
         metavar="INPUT",
-        help="a scenario's name or file, or a recording (default: %(default)s)",
+        help=f"a scenario's name or file, or a recording (default: {DEFAULT_INPUT})",
     )
     parser.add_argument(
         "--top",

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from harness.core.errors import InputError
+from harness.core.limits import MAX_FILE_BYTES
 
 # UTF-32 goes first: its little-endian mark begins with that of UTF-16.
 _MARKS = (
@@ -36,19 +37,22 @@ def detect_encoding(head: bytes) -> str:
     return "utf-8"
 
 
-def read_bytes(path: Path, limit: int | None = None) -> bytes:
+def read_bytes(path: Path, limit: int = MAX_FILE_BYTES) -> bytes:
     """A file's content, or an error that says why not."""
     try:
-        if limit is not None and path.stat().st_size > limit:
-            raise InputError(f"{path}: larger than {limit:,} bytes; is it the right file?")
-        return path.read_bytes()
+        if path.stat().st_size <= limit:
+            with path.open("rb") as file:
+                content = file.read(limit + 1)  # a pipe or a device states no size
+            if len(content) <= limit:
+                return content
+        raise InputError(f"{path}: larger than the limit of {limit:,} bytes; is it the right file?")
     except FileNotFoundError:
         raise InputError(f"{path}: no such file; check the path") from None
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}); check the path") from error
 
 
-def read_text(path: Path, limit: int | None = None) -> str:
+def read_text(path: Path, limit: int = MAX_FILE_BYTES) -> str:
     """A text file in any usual encoding, with its line ends made uniform."""
     data = read_bytes(path, limit)
     try:
@@ -86,4 +90,6 @@ def atomic_writer(path: Path) -> Iterator[BinaryIO]:
 def write_atomically(path: Path, content: str | bytes) -> None:
     """Write a whole file, text as UTF-8, so that a kill leaves the old one or the new one."""
     with atomic_writer(path) as file:
-        file.write(content.encode() if isinstance(content, str) else content)
+        file.write(
+            content.encode(errors="backslashreplace") if isinstance(content, str) else content
+        )

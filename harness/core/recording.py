@@ -8,6 +8,7 @@ import numpy as np
 
 from harness.core.arrays import Flags, Floats, Singles
 from harness.core.errors import InputError
+from harness.core.text import one_line
 
 SAMPLE_WIDTH = 10
 """Columns of `Recording.samples()`: dt, then x, y and z of gyroscope, accelerometer and field."""
@@ -46,6 +47,8 @@ class Recording:
     """What was repaired or assumed on the way in, one sentence each."""
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "name", one_line(self.name))
+        object.__setattr__(self, "notes", tuple(map(one_line, self.notes)))
         count = len(self.time)
         if count < 2:
             raise InputError(f"{self.name}: a recording needs at least 2 samples, not {count}")

@@ -10,10 +10,11 @@ from typing import Any, TypeVar, get_args
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 from pydantic_core import ErrorDetails
 
+from harness.core import syntax
 from harness.core.errors import InputError, suggest
 from harness.core.files import read_text
+from harness.core.limits import MAX_TOML_BYTES
 
-_TOML_LIMIT = 10_000_000
 _M = TypeVar("_M", bound=BaseModel)
 
 
@@ -43,8 +44,10 @@ class Document(Schema):
 
 def read_toml(path: Path) -> dict[str, Any]:
     """The tables of a TOML file."""
+    text = read_text(path, MAX_TOML_BYTES)
+    syntax.check_toml(text, path)
     try:
-        return tomllib.loads(read_text(path, _TOML_LIMIT))
+        return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"{path}: not valid TOML: {error}; correct that line") from error
 
@@ -61,9 +64,10 @@ def load_json(path: Path, model: type[_M], newest_format: int, kind: str) -> _M:
 
 def parse_json(text: str, path: Path, model: type[_M], newest_format: int, kind: str) -> _M:
     """As `load_json`, for text already taken from `path`."""
+    syntax.check_json(text, path)
     try:
         data = json.loads(text)
-    except (json.JSONDecodeError, RecursionError) as error:
+    except json.JSONDecodeError as error:
         raise InputError(
             f"{path}: this {kind} is damaged or cut short ({error}); restore it or make it again"
         ) from error
@@ -84,7 +88,9 @@ def validate(data: object, model: type[_M], origin: str) -> _M:
         return model.model_validate(data)
     except ValidationError as error:
         # A mistyped key also shows as a missing one; the typo is the cause.
-        first = min(error.errors(), key=lambda found: found["type"] != "extra_forbidden")
+        first = min(
+            error.errors(include_url=False), key=lambda each: each["type"] != "extra_forbidden"
+        )
         place = _place(first["loc"], data)
         parts = (origin, place, _explain(first, model))
         raise InputError(": ".join(part for part in parts if part)) from error

@@ -10,8 +10,8 @@ from contextlib import contextmanager
 from itertools import islice
 from pathlib import Path, PurePosixPath
 
+from harness.core import limits
 from harness.core.errors import InputError
-from harness.readers import limits
 from harness.readers.extras import parsing
 from harness.readers.formats import sensor_logger
 from harness.readers.formats.paper import ENCODER_PREFIX
@@ -25,9 +25,6 @@ _BINARY_SUFFIXES = (".mat", ".h5", ".hdf5", ".ulg", ".bag", ".mcap", ".db3")
 _ASL_FOLDER = "mav0"
 """Beside it, TUM VI has the same recording again in another layout."""
 _DEPTH = 3
-_MAX_COMPRESSION = 500
-"""Sensor data shrinks by a factor under 50. Far beyond that, a zip holds something else."""
-_SMALL = 10**8
 
 
 def is_bag(folder: Path) -> bool:
@@ -108,7 +105,6 @@ def unpacked(path: Path) -> Iterator[Path]:
         folder = Path(temporary) / "zip" / "contents"
         folder.mkdir(parents=True)
         with parsing(path, "a zip"), zipfile.ZipFile(path) as archive:
-            # A member cannot outgrow its declared size: zipfile stops there.
             archive.extractall(folder, _checked_members(archive, path, folder))
         try:
             yield folder
@@ -126,14 +122,8 @@ def _checked_members(archive: zipfile.ZipFile, path: Path, folder: Path) -> list
         if member.filename.lower().endswith(suffixes)
         and not any(map(_is_hidden, PurePosixPath(member.filename).parts))
     ]
-    size = sum(member.file_size for member in members)
     limits.check_files(len(members), path)
-    limits.check_bytes(size, path)
-    if size > max(_SMALL, _MAX_COMPRESSION * path.stat().st_size):
-        raise InputError(
-            f"{path}: would unpack to {size / 1e6:,.0f} MB, over the limit of {_MAX_COMPRESSION} "
-            "times its own size; if it really is a recording, unpack it first"
-        )
+    size = limits.check_archive(members, path)
     if size > shutil.disk_usage(folder).free:
         raise InputError(f"{path}: no room to unpack {size / 1e6:,.0f} MB; unpack it elsewhere")
     return members

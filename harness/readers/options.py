@@ -6,8 +6,8 @@ from typing import Annotated, Literal
 from pydantic import Field, ValidationInfo, field_validator
 
 from harness.core.errors import suggest
+from harness.core.limits import MAX_RATE
 from harness.core.schema import Schema
-from harness.readers.limits import MAX_RATE
 from harness.readers.units import FACTORS, SENSORS, find_unit
 
 ROLES = (

@@ -4,9 +4,10 @@ from pathlib import Path
 
 import numpy as np
 
+from harness.core import limits
 from harness.core.errors import InputError
 from harness.core.recording import Recording
-from harness.readers import folders, limits, variables
+from harness.readers import folders, variables
 from harness.readers.assembly import assemble
 from harness.readers.formats import (
     broad,

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from harness.core import limits
 from harness.core.arrays import Floats, Integers
 from harness.core.errors import InputError
-from harness.readers import limits
 from harness.readers.log import Clock, Log, counted
 from harness.readers.turning import excerpt
 

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from harness.core import limits
 from harness.core.arrays import Floats
 from harness.core.errors import InputError
-from harness.readers import limits
 from harness.readers.extras import import_extra, parsing
 
 Variables = Mapping[str, Any]

@@ -4,8 +4,9 @@ import zipfile
 
 import pytest
 
+from harness.core import limits
 from harness.core.errors import InputError
-from harness.readers import limits, read_recording
+from harness.readers import read_recording
 from tests.readers.samples import PLAIN, assert_reads_as, motion, rows_of, save, text_of
 
 TEXT = text_of(PLAIN, rows_of(motion().time, motion().gyr, motion().acc, motion().mag))
@@ -75,7 +76,7 @@ def test_past_a_limit(tmp_path, monkeypatch, limit, value, message):
 
 
 def test_a_zip_that_would_swell_is_refused_unpacked(tmp_path, monkeypatch):
-    monkeypatch.setattr("harness.readers.folders._SMALL", 10**6)
+    monkeypatch.setattr("harness.core.limits.SMALL_ARCHIVE", 10**6)
     with pytest.raises(InputError, match="would unpack to 5 MB"):
         read_recording(zipped(tmp_path / "a.zip", {"a.csv": "0" * 5 * 10**6}))
 

@@ -8,9 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from harness.core import quaternion
+from harness.core import limits, quaternion
 from harness.core.errors import InputError, suggest
-from harness.readers import limits
 from harness.readers.extras import import_extra, parsing
 from harness.readers.log import Channel, Clock, Log
 from harness.readers.options import ReadOptions

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from harness.core import limits
 from harness.core.arrays import Flags, Floats
 from harness.core.errors import InputError
-from harness.readers import limits
 from harness.readers.log import counted
 from harness.readers.text.blocks import read_blocks
 from harness.readers.text.parser import Cells, Parser

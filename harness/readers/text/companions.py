@@ -3,8 +3,8 @@
 import re
 from pathlib import Path
 
+from harness.core import limits
 from harness.core.errors import InputError
-from harness.readers import limits
 from harness.readers.options import ReadOptions
 from harness.readers.text.headings import sensor_of, split_words
 from harness.readers.text.roles import WITHOUT_GRAVITY

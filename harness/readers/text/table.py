@@ -9,9 +9,9 @@ from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 
+from harness.core import limits
 from harness.core.errors import InputError
 from harness.core.files import detect_encoding
-from harness.readers import limits
 from harness.readers.options import ReadOptions
 from harness.readers.text import cells
 from harness.readers.text.header import find_header
