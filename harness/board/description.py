@@ -13,6 +13,8 @@ from harness.core.errors import FirmwareError, InputError
 
 _USES_MAG = 0x01
 _IS_COMPLETE = 0x02
+_TAKES_PERIOD = 0x04
+_GIVES_BIAS = 0x08
 
 
 @dataclass(frozen=True)
@@ -90,7 +92,7 @@ def _read_filter(cursor: _Cursor, name: str) -> FilterInfo:
     # By way of its shortest text, so that a default of 0.1f reads as 0.1.
     parameters = {cursor.text(): float(str(np.float32(cursor.take("<f")[0]))) for _ in range(count)}
     if not flags & _IS_COMPLETE:
-        fault = "lacks one of reset, update, get_quaternion and its table of parameters"
+        fault = "lacks one of reset, update, get_quaternion (or its stand-in) and its parameters"
     elif count > protocol.MAX_PARAMETERS:
         fault = f"has {count} parameters, and the limit is {protocol.MAX_PARAMETERS}"
     elif state_count > protocol.MAX_STATE:
@@ -98,5 +100,11 @@ def _read_filter(cursor: _Cursor, name: str) -> FilterInfo:
     elif len(parameters) < count or "" in parameters:
         fault = "has a parameter without a name of its own"
     else:
-        return FilterInfo(parameters, state_count, bool(flags & _USES_MAG))
-    raise FirmwareError(f"the filter '{name}' {fault}; mend its HilFilter")
+        return FilterInfo(
+            parameters,
+            state_count,
+            uses_mag=bool(flags & _USES_MAG),
+            agent=2 if flags & _TAKES_PERIOD else 1,
+            gives_bias=bool(flags & _GIVES_BIAS),
+        )
+    raise FirmwareError(f"the filter '{name}' {fault}; correct its HilFilter")

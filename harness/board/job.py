@@ -3,6 +3,7 @@
 import struct
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from harness.board.description import Description
 from harness.board.protocol import SAMPLE_FLOATS
 from harness.core.arrays import Octets, Singles
 from harness.core.errors import InputError, suggest
+from harness.core.period import usual_period
 
 _LARGEST_FLOAT32 = float(np.finfo(np.float32).max)
 
@@ -34,6 +36,7 @@ def prepare_job(
     parameters: Mapping[str, float],
     registers: Octets | None,
     realtime: bool,
+    period: float | None = None,
 ) -> Job:
     """Check a run's input. Parameters that are not given keep the firmware's defaults."""
     if filter not in board.filters:
@@ -47,19 +50,30 @@ def prepare_job(
         if np.isnan(value) or _LARGEST_FLOAT32 < abs(value) < np.inf:
             raise InputError(f"the parameter {name}={value} does not fit a 32-bit float")
     values = {**info.parameters, **parameters}.values()
-    start_body = struct.pack(
-        f"<B?xx{len(values)}f", list(board.filters).index(filter), registers is not None, *values
-    )
     samples = np.ascontiguousarray(samples, dtype="<f4")
     if samples.ndim != 2 or samples.shape[1] != SAMPLE_FLOATS:
         raise InputError(
             f"samples have the shape {samples.shape}; give a row of dt, gyr, acc and mag for each"
         )
+    stated = [period or usual_period(samples[:, 0])] if info.agent > 1 else []
+    head = (list(board.filters).index(filter), registers is not None, bool(stated))
+    start_body = struct.pack(f"<B??x{len(values) + len(stated)}f", *head, *values, *stated)
     rows = samples.view(np.uint8)
     if registers is not None:
         _check_registers(board, registers, len(samples))
         rows = np.hstack([rows[:, :4], registers])
     return Job(filter, info.state_count, start_body, rows, samples[:, 0], realtime)
+
+
+def read_finish(body: bytes, samples: int) -> dict[str, Any]:
+    """The fields of a `BoardOutput` that the answer to FINISH holds; an older agent has fewer."""
+    fields: dict[str, Any] = {"stack_bytes": int.from_bytes(body[:4], "little") or None}
+    if len(body) >= 16:
+        total, longest = struct.unpack_from("<QI", body, 4)
+        fields |= {"readout_cycles": total / max(samples, 1), "longest_cycles": longest}
+    if len(body) >= 28:
+        fields["gyr_bias"] = struct.unpack_from("<3f", body, 16)
+    return fields
 
 
 def _check_registers(board: Description, registers: Octets, count: int) -> None:

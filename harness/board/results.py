@@ -14,6 +14,7 @@ class Chip:
     """The unique ID, in hexadecimal."""
     idcode: int
     """DBGMCU_IDCODE: the revision and the device."""
+    name: str = "stm32f405"
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,9 @@ class FilterInfo:
     """Each parameter's default."""
     state_count: int
     uses_mag: bool
+    agent: int = 1
+    """The revision of the agent that runs it. From 2 on it learns the period and times readouts."""
+    gives_bias: bool = False
 
 
 @dataclass(frozen=True)
@@ -41,6 +45,7 @@ class BoardInfo:
     cycle_model: int | None
     raw_format: str | None
     filters: dict[str, FilterInfo]
+    chip: str = "stm32f405"
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,3 +65,11 @@ class BoardOutput:
     """What had to be done about the rig since the run before."""
     worst_lag_s: float | None = None
     """In real time: the longest from a sample's due time to its answer, link and host included."""
+    readout_cycles: float | None = None
+    """The mean cost of getting the orientation after an update, if the agent times that."""
+    longest_cycles: int | None = None
+    """The most that an update and its readout took together."""
+    gyr_bias: tuple[float, float, float] | None = None
+    """The filter's estimate after the last sample, in rad/s."""
+    log: str = ""
+    """What the firmware printed between frames since the run before."""
