@@ -3,11 +3,12 @@
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Self
 
 from harness.bench.boards import HeldBoard, take_board
+from harness.bench.gate import Vintage
 from harness.bench.options.bench import given_parameters
 from harness.bench.options.firmware import build_settings
 from harness.bench.options.inputs import read_options
@@ -16,7 +17,8 @@ from harness.bench.parameters import check_given, golden_for, overrides_for
 from harness.bench.project import Project
 from harness.bench.virtual_view import VirtualView
 from harness.board import BoardInfo, BoardOutput
-from harness.build import Firmware, build_firmware, load_firmware
+from harness.build import Firmware, load_firmware
+from harness.build.agent_size import agent_bytes
 from harness.core.arrays import Octets
 from harness.core.errors import FirmwareError, InputError, suggest
 from harness.core.recording import Recording
@@ -44,7 +46,12 @@ class Bench:
     """Those that mean nothing for a firmware that is given ready built."""
 
     def __init__(
-        self, values: Values, project: Project, held: HeldBoard, firmware: Firmware
+        self,
+        values: Values,
+        project: Project,
+        held: HeldBoard,
+        firmware: Firmware,
+        vintage: Vintage | None = None,
     ) -> None:
         self.project = project
         self.firmware = firmware
@@ -54,6 +61,7 @@ class Bench:
         self._values, self._held = values, held
         self._given = given_parameters(values)
         self._view = VirtualView(held, firmware)
+        self._baseline_model = vintage.cycle_model if vintage else None
         with self._view.explaining():
             self.info: BoardInfo = held.board.load(firmware)
         self._used = False
@@ -69,15 +77,15 @@ class Bench:
         project = project or Project.find(values)
         project.register_goldens()
         settings = build_settings(values, project.build_settings)
-        firmware = None
+        firmware, vintage = None, Vintage.of(values)
         if path := values.get("firmware"):
             if idle := [name for name in cls.BUILD_OPTIONS if values.get(name)]:
                 raise InputError(f"--{idle[0]} cannot change a given --firmware; drop one of them")
             firmware = load_firmware(Path(path))
         with take_board(values, settings) as held:
-            yield cls(values, project, held, firmware or build_firmware(held.settings))
+            yield cls(values, project, held, firmware or vintage.build(held.settings), vintage)
 
-    @property
+    @cached_property
     def setup(self) -> Setup:
         """Which firmware runs on which board."""
         info = self.info
@@ -93,6 +101,9 @@ class Bench:
             build_id=info.build_id,
             toolchain=self.firmware.toolchain,
             flash_bytes=self.firmware.flash_bytes,
+            chip=info.chip,
+            agent=min(each.agent for each in info.filters.values()),
+            agent_bytes=agent_bytes(self.firmware),
         )
 
     def reset(self) -> None:
@@ -145,6 +156,7 @@ class Bench:
             stack_bytes=output.stack_bytes,
             missed_deadlines=output.missed_deadlines,
             recoveries=output.recoveries,
+            log=output.log,
             notes=(*notes, *warnings),
             cycle_spread=spread([summarise(output.cycles), *timings]) if timings else None,
             functions={name: n for name, each in profile.items() if (n := round(each.total, 1))},

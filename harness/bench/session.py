@@ -141,8 +141,9 @@ class Session:
         if self._runs and self.baseline is not None:
             thresholds, accept = self.project.file.regression, accept_command()
             for run in self._runs:
+                now, shipped = Entry.of(run.result), run.recording.name in scenario_names()
                 run.record(
-                    judge_regression(Entry.of(run.result), self.baseline, thresholds, accept)
+                    judge_regression(now, self.baseline, thresholds, accept, shipped=shipped)
                 )
 
     def enforce(self) -> None:

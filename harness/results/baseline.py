@@ -15,12 +15,25 @@ from harness.verdict.outcome import Cycles, CycleSource, Record, RunResult
 FORMAT = 1
 TRACKED_ACCURACY = ("total_rmse_deg", "heading_rmse_deg", "inclination_rmse_deg")
 
+FIRST_SUITE = frozenset(
+    """dropout_while_turning exactly_opposite free_fall jittered_dt known_turn late_sensors
+    level_and_still lockout_disturbed_start lockout_field_change lockout_gyro_saturation
+    lockout_wrong_start long_steps non_finite_samples pitch_through_90 rate_400hz rate_50hz
+    raw_status_bits raw_yaw_sweep retuned reversed_readings rough_ride six_axes slow_magnetometer
+    spin_while_vertical staggered_sensors start_facing_south start_on_its_back steep_dip
+    two_axis_turns upside_down_start vertical_field walk_loop walk_loop_plate walk_straight
+    walk_straight_plate xsens_1_rail xsens_2_slow_swing xsens_3_fast_swing
+    xsens_4_slow_swing_magnet xsens_5_fast_swing_magnet""".split()  # noqa: SIM905
+)
+"""The scenarios that every version has shipped. A baseline may be older than any other."""
+
 
 class Conditions(Record):
     """What has to be equal for two cycle counts to be compared."""
 
     cycle_source: CycleSource
     cycle_model: int | None
+    chip: str = "stm32f405"
     toolchain: str
     clock_hz: int
     flash_acr: int
@@ -45,6 +58,8 @@ class Entry(Record):
     cycles: Cycles
     cycle_spread: Cycles | None = None
     flash_bytes: int
+    agent: int = 1
+    agent_bytes: int | None = None
     stack_bytes: int | None = None
     accuracy: dict[str, float] = {}
     conditions: Conditions
@@ -61,6 +76,8 @@ class Entry(Record):
             cycles=run.cycles,
             cycle_spread=run.cycle_spread,
             flash_bytes=setup.flash_bytes,
+            agent=setup.agent,
+            agent_bytes=setup.agent_bytes,
             stack_bytes=run.stack_bytes,
             accuracy={
                 metric: round(value, 3)

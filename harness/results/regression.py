@@ -1,12 +1,17 @@
 """A run against its baseline."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from pydantic import NonNegativeFloat
 
 from harness.core.schema import Schema
-from harness.results.baseline import Baseline, Entry
+from harness.results.baseline import FIRST_SUITE, Baseline, Entry
 from harness.verdict.outcome import Cycles, Status, Verdict
+
+OTHER_AGENT_PERCENT = 2.5
+"""Another agent may leave a filter elsewhere in its flash lines, which moves its cycles."""
+OTHER_AGENT_STACK_BYTES = 128
 
 
 class Thresholds(Schema):
@@ -55,6 +60,8 @@ def cycle_changes(before: Entry, after: Entry, thresholds: Thresholds) -> list[C
     """The mean, median, 99th percentile and maximum of the cycles."""
     modelled = before.conditions.cycle_source == "model"
     share = (thresholds.model_percent if modelled else thresholds.silicon_percent) / 100
+    if before.agent != after.agent:
+        share = max(share, OTHER_AGENT_PERCENT / 100)
     changes = []
     for name in Cycles.model_fields:
         was = getattr(before.cycles, name)
@@ -64,16 +71,26 @@ def cycle_changes(before: Entry, after: Entry, thresholds: Thresholds) -> list[C
     return changes
 
 
+def _size_changes(before: Entry, after: Entry, thresholds: Thresholds) -> Iterator[Change]:
+    """What imu-hil's own code takes is not held against the filter."""
+    other_agent = before.agent != after.agent
+    if before.agent_bytes is not None and after.agent_bytes is not None:
+        ours = after.agent_bytes - before.agent_bytes
+    elif other_agent:  # it is known only that the filter's code was smaller than the whole
+        ours = max(after.flash_bytes - before.flash_bytes, 0)
+        ours = min(ours, after.agent_bytes or ours)
+    else:
+        ours = 0
+    allowance = before.flash_bytes * thresholds.flash_percent / 100
+    yield Change("flash bytes", before.flash_bytes, after.flash_bytes - ours, allowance)
+    if before.stack_bytes is not None and after.stack_bytes is not None:
+        allowance = before.stack_bytes * thresholds.stack_percent / 100
+        allowance += OTHER_AGENT_STACK_BYTES * other_agent
+        yield Change("stack bytes", before.stack_bytes, after.stack_bytes, allowance)
+
+
 def _other_changes(before: Entry, after: Entry, thresholds: Thresholds) -> list[Change]:
-    sizes = (
-        ("flash bytes", before.flash_bytes, after.flash_bytes, thresholds.flash_percent),
-        ("stack bytes", before.stack_bytes, after.stack_bytes, thresholds.stack_percent),
-    )
-    changes = [
-        Change(figure, was, now, was * percent / 100)
-        for figure, was, now, percent in sizes
-        if was is not None and now is not None
-    ]
+    changes = list(_size_changes(before, after, thresholds))
     for metric, error in before.accuracy.items():
         allowance = max(error * thresholds.accuracy_percent / 100, thresholds.accuracy_deg)
         changes.append(Change(metric, error, after.accuracy.get(metric, error), allowance))
@@ -94,7 +111,7 @@ def grown_functions(before: Entry, after: Entry) -> str:
 
 
 def judge_regression(
-    now: Entry, baseline: Baseline, thresholds: Thresholds, accept: str
+    now: Entry, baseline: Baseline, thresholds: Thresholds, accept: str, *, shipped: bool = False
 ) -> Verdict:
     """Whether a run is as good as its baseline. `accept` is the command that updates that."""
 
@@ -102,6 +119,9 @@ def judge_regression(
         return Verdict(check="regression", status=status, message=message)
 
     before = baseline.counterpart(now)
+    if before is None and shipped and now.scenario not in FIRST_SUITE:
+        reason = f"the baseline has no line for this newer scenario; add one with: {accept}"
+        return verdict(Status.NOT_CHECKED, reason)
     obstacles = before.conditions.differences(now.conditions) if before else ["it has no such run"]
     if before is None or obstacles:
         status = Status.NOT_CHECKED if thresholds.allow_incomparable else Status.NOT_COMPARABLE
@@ -118,4 +138,7 @@ def judge_regression(
     if better := ", ".join(str(change) for change in changes if change.better):
         return verdict(Status.IMPROVED, f"{better}; accept it with: {accept}")
     moved = ", ".join(str(change) for change in changes if change.after != change.before)
-    return verdict(Status.PASSED, f"within the thresholds: {moved}" if moved else "no difference")
+    message = f"within the thresholds: {moved}" if moved else "no difference"
+    if before.agent != now.agent:
+        message += f"; these are wider, since the agent has changed, until you run: {accept}"
+    return verdict(Status.PASSED, message)

@@ -64,6 +64,7 @@ def load_run(path: Path) -> tuple[Run, RunResult]:
         stack_bytes=result.stack_bytes,
         missed_deadlines=result.missed_deadlines,
         recoveries=tuple(result.recoveries),
+        log=result.log,
         cycle_spread=result.cycle_spread,
         functions=result.functions,
         **outputs,

@@ -28,6 +28,7 @@ class Capture:
     missed_deadlines: int | None = None
     recoveries: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
+    log: str = ""
     cycle_spread: Cycles | None = None
     functions: dict[str, float] = field(default_factory=dict)
 

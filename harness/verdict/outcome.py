@@ -57,6 +57,12 @@ class Setup(Record):
     build_id: str
     toolchain: str
     flash_bytes: int
+    chip: str = "stm32f405"
+    agent: int = 1
+    """The revision of the agent in the firmware."""
+    agent_bytes: int | None = None
+    """How much of the flash is imu-hil's own code, if the image's debug information tells."""
+    measured_clock_hz: int | None = None
 
     @property
     def cycle_label(self) -> str:
@@ -122,6 +128,8 @@ class RunResult(Record):
     stack_bytes: int | None = None
     missed_deadlines: int | None = None
     recoveries: list[str] = []
+    log: str = ""
+    """What the firmware printed."""
     notes: list[str] = []
     parameters: dict[str, float] = {}
     input_hash: str

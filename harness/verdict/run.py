@@ -198,6 +198,7 @@ class Run:
             stack_bytes=capture.stack_bytes,
             missed_deadlines=capture.missed_deadlines,
             recoveries=list(capture.recoveries),
+            log=capture.log,
             notes=[*self.recording.notes, *capture.notes],
             parameters=capture.parameters,
             input_hash=self.recording.digest(),

@@ -38,3 +38,18 @@ def test_it_gives_the_released_quaternions(imu_hil, project, released_image, reb
     (then,), (now,) = ((project / each / "failed").iterdir() for each in ("results", "hil-results"))
     with np.load(then) as before, np.load(now) as after:
         assert before["quaternions"].tobytes() == after["quaternions"].tobytes()
+
+
+def test_a_later_agent_is_not_held_against_the_filter(imu_hil, project):
+    """A team that links the agent into its own firmware cannot be rebuilt on the old one."""
+
+    def gate():
+        assert imu_hil("build", "--source=src", "--out=now.elf").status == 0
+        words = ("known_turn", "rough_ride", "--firmware=now.elf", "--baseline=baseline.json")
+        return imu_hil("check", *words).status
+
+    assert gate() == 0
+    source, before = project / "src" / "complementary.c", "    /* The shortest turn"
+    padding = '    __asm__ volatile(".rept 38\\n mov r0, r0\\n.endr");\n'
+    source.write_text(source.read_text().replace(before, padding + before))
+    assert gate() == 1
