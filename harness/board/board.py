@@ -83,14 +83,18 @@ class Board:
         registers: Octets | None = None,
         realtime: bool = False,
         progress: Callable[[int], None] | None = None,
+        period: float | None = None,
     ) -> BoardOutput:
         """Run a filter from its reset over (n, 10) samples of dt, gyr, acc and mag.
 
         With `registers`, those bytes go through the firmware's decoder and only dt is taken from
         the samples. `progress` is given the count of samples done, which falls if the run restarts.
+        `period` is the usual dt that the filter is told at its reset, by default from the samples.
         """
         firmware, greeting = self._require_loaded()
-        job = prepare_job(greeting.description, filter, samples, parameters, registers, realtime)
+        job = prepare_job(
+            greeting.description, filter, samples, parameters, registers, realtime, period
+        )
         attempts = Attempts(job, firmware, self._bring_up, self._link)
         self._link.resent = 0
         output = self._recovering(lambda: attempts.attempt(progress))

@@ -7,7 +7,7 @@ import numpy as np
 from harness.board import protocol
 from harness.board.description import Description
 from harness.board.frames import FRAME_OVERHEAD, SEQUENCE_MASK, Message
-from harness.board.job import Job
+from harness.board.job import Job, read_finish
 from harness.board.link import READ_SECONDS, Link
 from harness.board.pacing import Pacer, missed_deadlines
 from harness.board.protocol import BATCH_SAMPLES, RESULT_BYTES, Refusal, Request
@@ -53,7 +53,7 @@ class Transfer:
         self._stream(progress)
         link.set_read_seconds(READ_SECONDS)
         finish = Message(Request.FINISH, self._window.opened & SEQUENCE_MASK, self._token)
-        return self._output(int.from_bytes(ask(link, watch, finish, 4), "little"))
+        return self._output(ask(link, watch, finish, 4))
 
     def _stream(self, progress: Callable[[int], None] | None) -> None:
         link, watch, window = self._link, self._watch, self._window
@@ -129,7 +129,7 @@ class Transfer:
         if self._pacer:
             self._pacer.note_answer(first)
 
-    def _output(self, stack_bytes: int) -> BoardOutput:
+    def _output(self, finish: bytes) -> BoardOutput:
         job, pacer = self._job, self._pacer
         results = np.frombuffer(self._results, _RESULT)
         cycles = results["cycles"].astype(np.int64)
@@ -139,8 +139,8 @@ class Transfer:
             cycles=cycles,
             state_index=np.minimum(firsts + BATCH_SAMPLES, self._total) - 1,
             states=np.frombuffer(self._states, "<f4").reshape(len(firsts), job.state_count),
-            stack_bytes=stack_bytes or None,
             missed_deadlines=missed_deadlines(job.dt, cycles, self._clock_hz) if pacer else None,
             recoveries=(),
             worst_lag_s=pacer.worst_lag if pacer else None,
+            **read_finish(finish, self._total),
         )

@@ -11,7 +11,7 @@ from harness.build.elf import read_elf
 from harness.build.objects import LANGUAGES, Compiler, Object
 from harness.build.toolchain import CPU_FLAGS, Toolchain, library_dir
 from harness.build.tools import ToolError, run_tool, zig
-from harness.core.errors import InputError
+from harness.core.errors import InputReportError
 
 # A linker would hash the debug information too, and with it the machine's path separator.
 _PLACEHOLDER_ID = hashlib.sha1(b"imu-hil: a build ID yet to be computed").digest()
@@ -52,7 +52,7 @@ def link(
             else:
                 _link_with_zig(toolchain, linked, [*_linker_flags(cflags), *arguments], abi)
         except ToolError as error:
-            raise InputError(explain_link(error.output, dict(linked))) from None
+            raise InputReportError(explain_link(error.output, dict(linked))) from None
         _stamp_build_id(image)
 
     recipe = (Path(__file__), Path(zig_library.__file__), *sorted(library_dir().glob("*.*")))

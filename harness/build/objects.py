@@ -19,7 +19,7 @@ from harness.build.cache import digest, entry, is_present, key_of, workspace
 from harness.build.diagnostics import explain_compile, shorten_paths
 from harness.build.toolchain import CPU_FLAGS, Toolchain, library_dir
 from harness.build.tools import ToolError, run_tool
-from harness.core.errors import InputError
+from harness.core.errors import InputError, InputReportError
 
 LANGUAGES = {
     ".c": "c",
@@ -89,7 +89,7 @@ class Compiler:
             try:
                 printed = run_tool([self.toolchain.compiler[0], *arguments, "-c", source, *outputs])
             except ToolError as error:
-                raise InputError(explain_compile(source, error.output)) from None
+                raise InputReportError(explain_compile(source, error.output)) from None
             if not (rule.exists() and made.exists()):
                 raise InputError(f"{source}: these compiler flags give no object file; check them")
             watched = self._watched(source, dependencies.files_read(rule))

@@ -9,7 +9,7 @@ from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 
-from harness.core.errors import InputError
+from harness.core.errors import InputError, InputReportError
 from harness.core.paths import cache_dir
 
 # Each would let the machine change what is built, behind the cache's back.
@@ -23,7 +23,7 @@ _HIDDEN_VARIABLES = (
 )
 
 
-class ToolError(InputError):
+class ToolError(InputReportError):
     """A compiler or linker refused its input. `output` is what it printed."""
 
     def __init__(self, output: str) -> None:

@@ -14,8 +14,8 @@ from harness.bench.options.table import Option, Values, add_options
 from harness.board import Board
 from harness.build import BuildSettings, Firmware, build_firmware, load_firmware
 from harness.core.errors import FirmwareError, InputError, RigError
+from harness.core.text import one_line, printable
 from harness.report.terminal import make_console, plain_table
-from harness.report.wording import printable
 from harness.rig import BoardEntry, Lease, Rig, lease_boards
 from harness.rig.checkup import Finding, check_chip, check_running
 from harness.rig.comparison import compare_cycles
@@ -142,7 +142,7 @@ class _Doctor:
             for name in board.info.filters:
                 row = compare_cycles(name, board, model.board, samples)
                 table.add_row(
-                    printable(name),
+                    one_line(name),
                     *(f"{mean:,.1f}" for mean in (row.board_mean, row.model_mean)),
                     *(f"{error:+.1%}" for error in (row.mean_error, row.worst_error)),
                     "yes" if row.has_same_quaternions else "no",

@@ -1,7 +1,6 @@
 """The commands that messages offer: to repeat a test, and to accept its figures."""
 
 import os
-import shlex
 from collections.abc import Mapping
 
 import pytest
@@ -9,6 +8,7 @@ import pytest
 from harness.bench.options import bench
 from harness.bench.options.session import BASELINE, INPUT, SAVE_BASELINE
 from harness.bench.options.table import Values, spell
+from harness.core.text import command_line
 
 _SUITE = "harness.acceptance"
 
@@ -19,7 +19,7 @@ def repeat_command(item: pytest.Item, values: Values, parameters: Mapping[str, f
     if not in_suite(item):
         path = os.path.relpath(item.path, item.config.invocation_params.dir)
         test = f"{path}::{item.nodeid.partition('::')[2]}"
-        return shlex.join(["pytest", test, *spell(options, values, "--hil-")])
+        return command_line(["pytest", test, *spell(options, values, "--hil-")])
     assert isinstance(item, pytest.Function)
     case = item.callspec.params
     # Of the session's --param, only those that this one filter has can be given with it.
@@ -27,9 +27,9 @@ def repeat_command(item: pytest.Item, values: Values, parameters: Mapping[str, f
     own = [f"{name}={value}" for name, value in parameters.items() if name in given]
     values = {**values, "filter": [case["hil_filter"]], "param": own}
     if "source" in case:
-        return shlex.join(["imu-hil", "check", str(case["source"]), *spell(options, values)])
+        return command_line(["imu-hil", "check", str(case["source"]), *spell(options, values)])
     words = ["pytest", "--pyargs", _SUITE, "-k", item.originalname]
-    return shlex.join([*words, *spell(options, values, "--hil-")])
+    return command_line([*words, *spell(options, values, "--hil-")])
 
 
 def accept_command(item: pytest.Item, values: Values) -> str:
@@ -37,8 +37,8 @@ def accept_command(item: pytest.Item, values: Values) -> str:
     options = (*bench.OPTIONS, SAVE_BASELINE)
     values = {**values, SAVE_BASELINE.key: values[BASELINE.key]}
     if in_suite(item):
-        return shlex.join(["imu-hil", "check", *values[INPUT.key], *spell(options, values)])
-    return shlex.join(["pytest", *item.config.args, *spell(options, values, "--hil-")])
+        return command_line(["imu-hil", "check", *values[INPUT.key], *spell(options, values)])
+    return command_line(["pytest", *item.config.args, *spell(options, values, "--hil-")])
 
 
 def in_suite(item: pytest.Item) -> bool:

@@ -1,19 +1,19 @@
 """Running a board's power-cycle command."""
 
 import os
-import shlex
 import subprocess
 import tempfile
 from collections.abc import Mapping, Sequence
 
 from harness.core.errors import RigError
+from harness.core.text import command_line
 
 COMMAND_SECONDS = 30.0
 
 
 def cycle_power(command: Sequence[str], environment: Mapping[str, str]) -> None:
     """Run the command as it is given, with no shell, and raise RigError unless it succeeds."""
-    named = f"the power-cycle command {shlex.join(command)}"
+    named = f"the power-cycle command {command_line(command)}"
     # A file, since a child that the command leaves behind would keep a pipe open.
     with tempfile.TemporaryFile("w+", errors="replace") as output:
         try:
