@@ -27,6 +27,7 @@ _ENGINE_API = (
     "reg_write",
     "emu_start",
     "emu_stop",
+    "mem_protect",
 )
 
 # Each function's result, then the arguments that follow the board.

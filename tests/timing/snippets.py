@@ -123,9 +123,9 @@ def run_to_breakpoint(source, folder, board="f405-timing"):
         return target.read_memory_block32(RESULTS, (target.read_core_register("r9") - RESULTS) // 4)
 
 
-def measure(rules, folder):
+def measure(rules, folder, board="f405-timing"):
     """The cycles of each rule's code, less those of its baseline."""
-    counts = run_to_breakpoint(_source(rules), folder)
+    counts = run_to_breakpoint(_source(rules), folder, board)
     pairs = zip(rules, counts[::2], counts[1::2], strict=True)
     return {rule: code - baseline for rule, code, baseline in pairs}
 

@@ -64,6 +64,10 @@ bool system_write(Peripheral *self, uint32_t address, unsigned size, uint32_t va
     return bus_write(self->board, address, size, value);
 }
 
+void system_share(Peripheral *self, uint32_t address, uint32_t bytes) {
+    translation_share(self->board, address, bytes);
+}
+
 /* A stream aimed at a peripheral must be one that its request is wired to. */
 void system_offer_dma(Peripheral *self, uint32_t request, uint32_t address, bool sends) {
     Peripherals *const all = &self->board->peripherals;

@@ -62,6 +62,9 @@ bool system_carries_swd(const Peripheral *self);
 bool system_read(Peripheral *self, uint32_t address, unsigned size, uint32_t *value);
 bool system_write(Peripheral *self, uint32_t address, unsigned size, uint32_t value);
 
+/* To be called for any RAM that an event will read or write, before that event is set off. */
+void system_share(Peripheral *self, uint32_t address, uint32_t bytes);
+
 /* A stream listens to `request`, and is aimed at the register at `address`. */
 void system_offer_dma(Peripheral *self, uint32_t request, uint32_t address, bool sends);
 

@@ -58,6 +58,10 @@ static unsigned direction_of(const DmaStream *stream) {
     return FIELD(stream->control, 6, 2);
 }
 
+static unsigned item_bytes(const DmaStream *stream) {
+    return FIELD(stream->control, 12, 1) ? 4 : BIT(FIELD(stream->control, 11, 1));
+}
+
 static void drive_line(Peripheral *self, unsigned index) {
     const DmaStream *const stream = stream_of(self, index);
     peripheral_set_line(self, index, stream->flags & (stream->control & INTERRUPT_ENABLES) << 1);
@@ -102,7 +106,7 @@ static void move_item(Peripheral *self, unsigned index) {
     DmaStream *const stream = stream_of(self, index);
     const uint32_t control = stream->control;
     const uint32_t flags = stream->flags;
-    const unsigned size = FIELD(control, 12, 1) ? 4 : BIT(FIELD(control, 11, 1));
+    const unsigned size = item_bytes(stream);
     const uint32_t done = (stream->items - stream->items_left) * size;
     const bool second = (control & DMA1_S0CR_DBM) && (control & DMA1_S0CR_CT);
     const uint32_t memory = stream->memory[second] + (control & DMA1_S0CR_MINC ? done : 0);
@@ -133,11 +137,19 @@ bool dma_serve(Peripheral *self, uint32_t request) {
     return true;
 }
 
+static void share_memory(Peripheral *self, const DmaStream *stream) {
+    const uint32_t bytes = stream->items * item_bytes(stream);
+    system_share(self, stream->peripheral, bytes);
+    system_share(self, stream->memory[0], bytes);
+    system_share(self, stream->memory[1], stream->control & DMA1_S0CR_DBM ? bytes : 0);
+}
+
 static void start(Peripheral *self, unsigned index) {
     DmaStream *const stream = stream_of(self, index);
     stream->items = stream->items_left != 0 ? stream->items_left : stream->items;
     stream->items_left = stream->items;
     if (direction_of(stream) != MEMORY_TO_MEMORY) {
+        share_memory(self, stream);
         const uint32_t request =
             DMA_REQUEST(self->place->number, index, FIELD(stream->control, 25, 3));
         system_offer_dma(self, request, stream->peripheral, direction_of(stream) == TO_PERIPHERAL);
@@ -185,6 +197,9 @@ static void write_stream(Peripheral *self, const Access *access, unsigned index)
     } else if (!(stream->control & DMA1_S0CR_EN) || swaps) {
         *target = offset == DMA1_S0NDTR ? value & 0xFFFF : value;
         stream->items = offset == DMA1_S0NDTR ? *target : stream->items;
+        if (swaps) {
+            share_memory(self, stream);
+        }
     } else if (value != *target) {
         WARNING(self->board, "dma-while-enabled", 10 * self->place->number + index);
     }

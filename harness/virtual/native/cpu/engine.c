@@ -20,7 +20,7 @@ uc_err engine_open(Board *board, const EngineApi *api) {
     if (error != UC_ERR_OK) {
         return error;
     }
-    uc_err errors[5];
+    uc_err errors[6];
     errors[0] = api->ctl(engine->handle, UC_CTL_WRITE(UC_CTL_CPU_MODEL, 1), UC_CPU_ARM_CORTEX_M4);
     errors[1] =
         api->ctl(engine->handle, UC_CTL_WRITE(UC_CTL_TCG_BUFFER_SIZE, 1), TRANSLATION_BYTES);
@@ -28,11 +28,22 @@ uc_err engine_open(Board *board, const EngineApi *api) {
     errors[2] = api->ctl(engine->handle, UC_CTL_WRITE(UC_CTL_UC_USE_EXITS, 1), 1);
     errors[3] = memory_attach(board);
     errors[4] = execute_attach(board);
+    errors[5] = translation_attach(board);
     return engine_first_error(errors, COUNT(errors));
 }
 
 void engine_flush(Board *board, uc_control_type cache) {
     board->engine.api.ctl(board->engine.handle, UC_CTL_WRITE(cache, 0));
+    if (cache == UC_CTL_TB_FLUSH) {
+        translation_forget_code(board);
+    } else if (!board->core.is_abandoning) {
+        translation_forget_map(board);
+    }
+}
+
+void engine_forget_instruction(Board *board, uint32_t pc) {
+    board->engine.api.ctl(board->engine.handle, UC_CTL_WRITE(UC_CTL_TB_REMOVE_CACHE, 2),
+                          (uint64_t)pc, (uint64_t)pc + 2);
 }
 
 uint32_t engine_read(const Board *board, int id) {

@@ -5,6 +5,7 @@
 #include <unicorn/unicorn.h>
 
 #include "device.h"
+#include "fast_path.h"
 
 #define XPSR_EXCEPTION 0x1FFu
 #define XPSR_REALIGNED BIT(9)
@@ -26,16 +27,21 @@ typedef struct {
     __typeof__(uc_reg_write) *reg_write;
     __typeof__(uc_emu_start) *emu_start;
     __typeof__(uc_emu_stop) *emu_stop;
+    __typeof__(uc_mem_protect) *mem_protect;
 } EngineApi;
 
 typedef struct {
     EngineApi api;
     uc_engine *handle;
+    FastPath fast_path;
 } Engine;
 
 uc_err engine_open(Board *board, const EngineApi *api);
 uc_err engine_first_error(const uc_err *errors, size_t count);
 void engine_flush(Board *board, uc_control_type cache);
+
+/* Have the code around the instruction at `pc` translated again. */
+void engine_forget_instruction(Board *board, uint32_t pc);
 
 uint32_t engine_read(const Board *board, int id);
 void engine_write(Board *board, int id, uint32_t value);

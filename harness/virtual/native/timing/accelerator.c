@@ -36,7 +36,9 @@ static uint8_t look_up(Model *model, uint32_t line, bool is_data) {
     if (!(model->state.accelerator.flash_acr & (is_data ? ACR_DCEN : ACR_ICEN))) {
         return 0;
     }
-    return caches_answer(&model->caches, model->lookups++, (Lookup){line, is_data, 0});
+    Lookup *const lookup = &model->lookups[model->lookup_count++];
+    *lookup = (Lookup){.line = line, .is_data = is_data};
+    return lookup->answer = caches_look_up(&model->caches, *lookup);
 }
 
 static Cycle read_array(Accelerator *accelerator, Cycle cycle) {

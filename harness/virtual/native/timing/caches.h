@@ -1,50 +1,55 @@
-/* The accelerator's two caches, with a journal of the present instruction's look-ups.
- *
- * A look-up changes its cache, so it is made once, however many remembered steps are tried on the
- * instruction: whoever asks again gets the journal's answer. That is sound because each look-up
- * follows from the answers before it. */
+/* The accelerator's two caches, and what is asked of them. */
 #ifndef TIMING_CACHES_H
 #define TIMING_CACHES_H
 
 #include "line_cache.h"
 
-/* Enough for a VLDM of 255 words, each a look-up, and for the fetches around it. */
+/* For one instruction: enough for a VLDM of 255 words, and for the fetches around it. */
 #define MOST_LOOKUPS 320
 
-enum {
-    LINE_IS_CACHED = 1,
-    NEXT_LINE_IS_CACHED = 2, /* for code only */
-};
-
 typedef struct {
-    uint16_t line; /* for data, counted from the line of the instruction's lowest address */
-    bool is_data;
-    uint8_t answer;
-} Lookup;
-
-typedef struct {
-    uint32_t first_data_line;
-    uint32_t made;
-    Lookup journal[MOST_LOOKUPS];
+    uint32_t first_data_line; /* that of the present instruction's lowest address */
     LineCache code;
     LineCache data;
 } Caches;
 
-static inline uint8_t caches_look_up(Caches *caches, Lookup lookup) {
-    if (lookup.is_data) {
-        return line_cache_use(&caches->data, (caches->first_data_line + lookup.line) % FLASH_LINES);
-    }
-    const bool cached = line_cache_use(&caches->code, lookup.line);
-    return cached | line_cache_holds(&caches->code, lookup.line + 1) * NEXT_LINE_IS_CACHED;
+typedef struct {
+    LineCacheMark code;
+    LineCacheMark data;
+} CachesMark;
+
+/* A point to rewind to, within LINE_CACHE_SPARE_USES look-ups of the last caches_make_room. */
+static inline CachesMark caches_mark(const Caches *caches) {
+    return (CachesMark){caches->code.mark, caches->data.mark};
 }
 
-/* The answer to the present instruction's look-up of this number. */
-static inline uint8_t caches_answer(Caches *caches, uint32_t number, Lookup lookup) {
-    if (number == caches->made) {
-        lookup.answer = caches_look_up(caches, lookup);
-        caches->journal[caches->made++] = lookup;
+static inline void caches_rewind(Caches *caches, CachesMark mark) {
+    line_cache_rewind(&caches->code, mark.code);
+    line_cache_rewind(&caches->data, mark.data);
+}
+
+static inline void caches_make_room(Caches *caches) {
+    line_cache_make_room(&caches->code);
+    line_cache_make_room(&caches->data);
+}
+
+/* One of an instruction's look-ups, whose lines of data count from `first_data_line`. */
+static inline uint8_t caches_look_up(Caches *caches, Lookup lookup) {
+    LineCache *const cache = lookup.is_data ? &caches->data : &caches->code;
+    const uint32_t line = lookup.line + (lookup.is_data ? caches->first_data_line : 0);
+    return line_cache_use(cache, &cache->mark, line % FLASH_LINES, !lookup.is_data);
+}
+
+/* Make an instruction's look-ups if they all get the answers that they hold, and else none. */
+static inline bool caches_repeat(Caches *caches, const Lookup *lookups, uint32_t count) {
+    const CachesMark mark = caches_mark(caches);
+    for (const Lookup *lookup = lookups; lookup < lookups + count; lookup++) {
+        if (caches_look_up(caches, *lookup) != lookup->answer) {
+            caches_rewind(caches, mark);
+            return false;
+        }
     }
-    return caches->journal[number].answer;
+    return true;
 }
 
 #endif

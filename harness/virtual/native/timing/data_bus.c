@@ -7,7 +7,7 @@ enum {
 };
 
 static Cycle earliest_start(const ModelState *state, const Instruction *instruction,
-                            Memory memory) {
+                            Region memory) {
     const DataBus *bus = &state->bus;
     const bool overlaps = bus->can_overlap && memory == bus->memory && !is_multiple(instruction) &&
                           !instruction->branch;
@@ -54,7 +54,7 @@ static void delay_fetches(Model *model, Cycle start, Cycle end) {
 static Cycle transfer(Model *model, const Instruction *instruction, Operands operands,
                       Cycle start) {
     DataBus *bus = &model->state.bus;
-    const Memory memory = operands.memory;
+    const Region memory = operands.memory;
     if (memory == MEMORY_FLASH && is_load(instruction)) {
         return read_flash(model, instruction, operands.line_offset, start);
     }
@@ -66,7 +66,7 @@ static Cycle transfer(Model *model, const Instruction *instruction, Operands ope
     } else if (memory == MEMORY_APB1 || memory == MEMORY_APB2) {
         end += transfers * APB_CLOCKS * bus->apb_divider[memory - MEMORY_APB1];
     }
-    if (model->state.pipeline.next_pc >= TIMING_SRAM_START && memory >= MEMORY_SRAM1) {
+    if (model->state.pipeline.next_pc >= TIMING_SRAM_START && is_on_system_bus(memory)) {
         delay_fetches(model, start, end);
     }
     return end;

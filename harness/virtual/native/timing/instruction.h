@@ -94,6 +94,11 @@ static inline bool is_load(const Instruction *instruction) {
     return instruction->kind == KIND_LOAD || instruction->kind == KIND_LOAD_MULTIPLE;
 }
 
+/* LDREX and STREX are the only single integer transfers that must be aligned. */
+static inline bool is_exclusive(const Instruction *instruction) {
+    return instruction->kind == KIND_LOAD && instruction->must_align && !instruction->uses_fpu;
+}
+
 static inline uint32_t code_bits(uint32_t code, unsigned high, unsigned low) {
     return (code >> low) & ((2u << (high - low)) - 1);
 }

@@ -20,43 +20,38 @@ static void add_causes(Keeper *keeper, uint32_t pc, uint64_t times, TimingCauses
 }
 
 static void add_to_profile(Keeper *keeper, const Step *step) {
-    const StepDetails *details = memo_details(&keeper->memo, step);
-    const Cost cost = details->cost;
-    add_causes(keeper, details->previous_pc, step->profiled,
+    const Cost cost = step->cost;
+    add_causes(keeper, step->previous_pc, step->profiled,
                (TimingCauses){.execution = cost.execution, .flash = cost.data_waits});
     add_causes(keeper, step->pc, step->profiled,
                (TimingCauses){.flash = cost.code_waits, .fpu_stall = cost.fpu_stall});
 }
 
-static Node *present_node(Keeper *keeper) {
-    return memo_details(&keeper->memo, keeper->last)->to;
-}
-
 Model *keeper_load(Keeper *keeper) {
-    memcpy(&keeper->model.state, &present_node(keeper)->state, sizeof(ModelState));
-    keeper->model.lookups = 0;
+    memcpy(&keeper->model.state, &keeper->memo.nodes[keeper->node].state, sizeof(ModelState));
+    keeper->model.lookup_count = 0;
     return &keeper->model;
 }
 
 void keeper_store(Keeper *keeper, bool forget) {
     Memo *memo = &keeper->memo;
-    if (forget || memo_is_full(memo)) {
-        for (uint32_t index = 0; keeper->profile && index < memo->step_count; index++) {
+    if (forget || !memo_has_room(memo, 1, 0)) {
+        passages_forget(&keeper->shared);
+        for (uint32_t index = 1; keeper->profile && index < memo->step_count; index++) {
             add_to_profile(keeper, &memo->steps[index]);
         }
         memo_clear(memo);
     }
-    keeper->last = &memo->steps[0];
-    keeper->next = &keeper->none;
-    memo->details[0].to = memo_node(memo, &keeper->model.state);
+    keeper->node = memo_node(memo, &keeper->model.state);
 }
 
-static void forget_steps(Keeper *keeper) {
+void keeper_forget(Keeper *keeper) {
     keeper_load(keeper);
     keeper_store(keeper, true);
 }
 
-static Operands read_operands(Keeper *keeper, const OperandSource *source) {
+static inline Operands read_operands(Keeper *keeper, const OperandSource *source,
+                                     const uint32_t *foreseen) {
     const TimingMachine *machine = &keeper->model.machine;
     if (source->kind == SOURCE_NONE) {
         return (Operands){0};
@@ -64,146 +59,105 @@ static Operands read_operands(Keeper *keeper, const OperandSource *source) {
     if (source->kind >= SOURCE_DIVISION) {
         return operands_of_division(machine, source);
     }
-    const uint32_t address = keeper->shared.data_address = data_address(machine, source);
+    const uint32_t address = foreseen ? *foreseen : data_address(machine, source);
+    keeper->shared.data_address = address;
     keeper->model.caches.first_data_line = flash_line(address);
-    return operands_of_access(source, address);
+    return operands_of_access(machine, source, address);
 }
 
-static uint8_t notices_of(const Instruction *instruction, Operands operands) {
-    const bool controls = instruction->kind == KIND_CONTROL || instruction->kind == KIND_IF_THEN;
-    /* LDREX and STREX are the only single integer transfers that must be aligned. */
-    const bool exclusive =
-        instruction->kind == KIND_LOAD && instruction->must_align && !instruction->uses_fpu;
+static uint8_t notices_of(const Instruction *instruction, uint32_t halfwords, Operands operands) {
+    const bool controls = instruction->kind == KIND_CONTROL || instruction->kind == KIND_IF_THEN ||
+                          replaces_stack(decode_effects(instruction, halfwords));
     const bool unaligned = is_unaligned(operands.line_offset, instruction->width);
     return instruction->uses_fpu * TIMING_USES_FPU | controls * TIMING_CONTROLS |
-           exclusive * TIMING_EXCLUSIVE | operands.divides_by_zero * TIMING_DIVIDES_BY_ZERO |
+           is_exclusive(instruction) * TIMING_EXCLUSIVE |
+           operands.divides_by_zero * TIMING_DIVIDES_BY_ZERO |
            unaligned * (instruction->must_align ? TIMING_ALIGNMENT_FAULT : TIMING_UNALIGNED);
 }
 
-/* Nearly all steps need at most a like address and one look-up to agree. */
-static bool is_usual(const Step *step) {
-    return step->source.kind < SOURCE_DIVISION && step->operands.memory != MEMORY_CORE &&
-           step->lookup_count <= 1 && !step->may_have_unmasked;
-}
-
-static Step *make_step(Keeper *keeper, uint32_t pc) {
-    if (memo_is_full(&keeper->memo)) {
-        forget_steps(keeper);
+__attribute__((noinline)) static Step *make_step(Keeper *keeper, uint32_t pc,
+                                                 const uint32_t *foreseen) {
+    if (!foreseen && !memo_has_room(&keeper->memo, 1, MOST_LOOKUPS)) {
+        keeper_forget(keeper);
     }
     Model *model = keeper_load(keeper);
     const uint8_t *code = code_at(&model->machine, pc);
     const Instruction instruction = decode_instruction(pc, read_halfwords(code));
-    StepDetails details = {.previous_pc = model->state.pipeline.pc,
-                           .lookups = model->caches.journal};
     Step step = {
-        .successor = &keeper->none,
-        .code = code,
-        .halfwords = read_halfwords(code),
         .pc = pc,
+        .halfwords = read_halfwords(code),
+        .code = code,
         .source = operand_source(&instruction),
         .may_have_unmasked = model->state.pipeline.may_have_unmasked,
+        .previous_pc = model->state.pipeline.pc,
     };
-    step.operands = read_operands(keeper, &step.source);
-    step.offset_mask = offset_mask(&step.source, step.operands.memory, step.operands.line_offset);
-    step.notices = notices_of(&instruction, step.operands);
+    step.operands = read_operands(keeper, &step.source, foreseen);
+    step.notices = notices_of(&instruction, step.halfwords, step.operands);
     step.cycles = pipeline_step(model, pc, &instruction, step.operands);
-    step.first_lookup = details.lookups[0];
-    step.lookup_count = model->lookups;
-    step.is_usual = is_usual(&step);
-    details.cost = model->cost;
-    details.to = memo_node(&keeper->memo, &model->state);
-    return memo_add_step(&keeper->memo, present_node(keeper), &step, details);
+    step.lookup_count = model->lookup_count;
+    step.cost = model->cost;
+    step.to = memo_node(&keeper->memo, &model->state);
+    return memo_add_step(&keeper->memo, keeper->node, &step, model->lookups);
 }
 
-static inline bool is_for(const Step *step, uint32_t pc) {
-    return step->pc == pc && read_halfwords(step->code) == step->halfwords;
-}
-
-static bool applies(Keeper *keeper, const Step *step, uint32_t pc) {
-    if (!is_for(step, pc)) {
+__attribute__((always_inline)) static inline bool applies(Keeper *keeper, const Step *step,
+                                                          uint32_t pc, const uint32_t *foreseen) {
+    if (step->pc != pc || read_halfwords(step->code) != step->halfwords) {
         return false;
     }
-    const Operands operands = read_operands(keeper, &step->source);
-    if (memcmp(&step->operands, &operands, sizeof operands) != 0) {
-        return false;
-    }
-    for (uint32_t number = 0; number < step->lookup_count; number++) {
-        const Lookup lookup =
-            number ? memo_details(&keeper->memo, step)->lookups[number] : step->first_lookup;
-        if (caches_answer(&keeper->model.caches, number, lookup) != lookup.answer) {
-            return false;
-        }
-    }
-    return true;
+    const Operands operands = read_operands(keeper, &step->source, foreseen);
+    const Lookup *const lookups = &keeper->memo.lookups[step->first_lookup];
+    return memcmp(&step->operands, &operands, sizeof operands) == 0 &&
+           (!step->lookup_count ||
+            caches_repeat(&keeper->model.caches, lookups, step->lookup_count));
 }
 
-static Step *find_step(Keeper *keeper, uint32_t pc) {
-    Step *first = keeper->next == &keeper->none ? present_node(keeper)->steps : keeper->next;
-    for (Step *step = first; step; step = step->sibling == first ? NULL : step->sibling) {
-        if (applies(keeper, step, pc)) {
+__attribute__((always_inline)) inline Step *keeper_find_step(Keeper *keeper, uint32_t pc,
+                                                             const uint32_t *foreseen) {
+    Memo *const memo = &keeper->memo;
+    uint16_t *const first = &memo->first_steps[keeper->node];
+    for (uint16_t *link = first; *link != 0; link = &memo->steps[*link].sibling) {
+        const uint16_t number = *link;
+        Step *const step = &memo->steps[number];
+        if (applies(keeper, step, pc, foreseen)) {
+            if (link != first) { /* it is the likeliest next time, too */
+                *link = step->sibling;
+                step->sibling = *first;
+                *first = number;
+            }
             return step;
         }
     }
-    return make_step(keeper, pc);
-}
-
-static inline uint32_t take(Keeper *keeper, Step *step) {
-    keeper->shared.cycles += step->cycles;
-    step->profiled += keeper->counts;
-    keeper->last = step;
-    keeper->next = step->successor;
-    __builtin_prefetch(step->successor);
-    return step->notices;
+    return make_step(keeper, pc, foreseen);
 }
 
 static bool is_masked(const Keeper *keeper) {
     return machine_read(&keeper->model.machine, UNICORN_PRIMASK);
 }
 
-/* Any instruction, of whose look-ups so many are in the journal already. */
-__attribute__((noinline)) static uint32_t execute_any(Keeper *keeper, uint32_t pc, uint32_t made) {
-    keeper->model.caches.made = made;
-    Step *step = find_step(keeper, pc);
-    keeper->last->successor = step;
-    if (step->may_have_unmasked) {
-        keeper->counts = keeper->counts && is_masked(keeper);
-    }
-    const uint32_t notices = take(keeper, step);
-    /* What firmware times, it times from a read of the cycle counter with interrupts masked. */
-    if (step->operands.memory == MEMORY_CORE && keeper->shared.data_address == DWT_CYCCNT) {
-        keeper->counts = keeper->profile && is_masked(keeper);
-    }
-    return notices;
+void keeper_check_mask(Keeper *keeper) {
+    keeper->counts = keeper->counts && is_masked(keeper);
 }
 
-__attribute__((noinline)) static uint32_t execute_usual(Keeper *keeper, Step *step) {
-    Caches *caches = &keeper->model.caches;
-    if (step->source.kind != SOURCE_NONE) {
-        const uint32_t address = data_address(&keeper->model.machine, &step->source);
-        if (!is_in_memory(address, step->operands.memory) ||
-            (address & step->offset_mask) != step->operands.line_offset) {
-            return execute_any(keeper, step->pc, 0);
-        }
-        keeper->shared.data_address = address;
-        caches->first_data_line = flash_line(address);
+void keeper_check_counter(Keeper *keeper) {
+    if (keeper->shared.data_address == DWT_CYCCNT) {
+        keeper->counts = keeper->profile && is_masked(keeper);
     }
-    if (step->lookup_count) {
-        Lookup lookup = step->first_lookup;
-        lookup.answer = caches_look_up(caches, lookup);
-        if (lookup.answer != step->first_lookup.answer) {
-            caches->journal[0] = lookup;
-            return execute_any(keeper, step->pc, 1);
-        }
-    }
-    return take(keeper, step);
 }
 
 uint32_t timing_execute(Timing *timing, uint32_t pc) {
     Keeper *keeper = (Keeper *)timing;
-    Step *step = keeper->next;
-    if (!step->is_usual || !is_for(step, pc)) {
-        return execute_any(keeper, pc, 0);
+    caches_make_room(&keeper->model.caches);
+    Step *step = keeper_find_step(keeper, pc, NULL);
+    if (step->may_have_unmasked) {
+        keeper_check_mask(keeper);
     }
-    return step->source.kind | step->lookup_count ? execute_usual(keeper, step)
-                                                  : take(keeper, step);
+    timing->cycles += step->cycles;
+    timing->singly_timed++;
+    step->profiled += keeper->counts;
+    keeper->node = step->to;
+    if (step->operands.memory == MEMORY_CORE) {
+        keeper_check_counter(keeper);
+    }
+    return step->notices;
 }

@@ -2,18 +2,17 @@
 #ifndef TIMING_KEEPER_H
 #define TIMING_KEEPER_H
 
-#include "memo.h"
+#include "passage.h"
 
 typedef struct {
     Timing shared;
-    Step *last;            /* it has led to the present state */
-    Step *next;            /* the likeliest to follow it */
+    uint32_t node;         /* the present state */
     uint32_t counts;       /* 1 while cycles go into the profile */
     TimingCauses *profile; /* which is brought up to date when the memo is cleared */
     uint32_t profile_rows; /* up to the last that has been written */
-    Step none;             /* a successor that never applies */
     Model model;
     Memo memo;
+    Passages passages;
 } Keeper;
 
 /* Give the rules the present state. Until then they hold a stale one. */
@@ -21,5 +20,15 @@ Model *keeper_load(Keeper *keeper);
 
 /* Go on from the state that the rules hold, and optionally without anything remembered. */
 void keeper_store(Keeper *keeper, bool forget);
+void keeper_forget(Keeper *keeper);
+
+/* The step of the instruction at `pc` from the present state. Its look-ups are made, but it is not
+ * taken. With a `foreseen` data address, the caller has seen to it that the memo has room. */
+Step *keeper_find_step(Keeper *keeper, uint32_t pc, const uint32_t *foreseen);
+
+/* The profile counts from a read of the cycle counter with interrupts masked, until they are not.
+ * One is for after an access that may be such a read, the other for after a CPS or an MSR. */
+void keeper_check_counter(Keeper *keeper);
+void keeper_check_mask(Keeper *keeper);
 
 #endif

@@ -2,17 +2,17 @@
 
 #include <string.h>
 
-bool memo_is_full(const Memo *memo) {
-    return memo->node_count == MEMO_NODES || memo->step_count == MEMO_STEPS ||
-           memo->lookup_count + MOST_LOOKUPS > MEMO_LOOKUPS;
+bool memo_has_room(const Memo *memo, uint32_t steps, uint32_t lookups) {
+    return memo->node_count + steps <= MEMO_NODES && memo->step_count + steps <= MEMO_STEPS &&
+           memo->lookup_count + lookups <= MEMO_LOOKUPS;
 }
 
 void memo_clear(Memo *memo) {
-    for (uint32_t index = 0; index < memo->node_count; index++) {
-        memo->buckets[memo->nodes[index].bucket] = NULL;
+    for (uint32_t node = 1; node < memo->node_count; node++) {
+        memo->buckets[memo->nodes[node].bucket] = memo->first_steps[node] = 0;
     }
-    memo->node_count = memo->lookup_count = 0;
-    memo->step_count = 1;
+    memo->node_count = memo->step_count = 1;
+    memo->lookup_count = 0;
 }
 
 static uint32_t bucket_of(const ModelState *state) {
@@ -25,29 +25,26 @@ static uint32_t bucket_of(const ModelState *state) {
     return (hash >> 32) % MEMO_NODES;
 }
 
-Node *memo_node(Memo *memo, const ModelState *state) {
+uint32_t memo_node(Memo *memo, const ModelState *state) {
     const uint32_t bucket = bucket_of(state);
-    for (Node *node = memo->buckets[bucket]; node; node = node->next_in_bucket) {
-        if (memcmp(&node->state, state, sizeof *state) == 0) {
+    for (uint32_t node = memo->buckets[bucket]; node; node = memo->nodes[node].next_in_bucket) {
+        if (memcmp(&memo->nodes[node].state, state, sizeof *state) == 0) {
             return node;
         }
     }
-    Node *node = &memo->nodes[memo->node_count++];
+    Node *node = &memo->nodes[memo->node_count];
     *node = (Node){.next_in_bucket = memo->buckets[bucket], .bucket = bucket};
     memcpy(&node->state, state, sizeof *state); /* with its padding, which is compared too */
-    return memo->buckets[bucket] = node;
+    return memo->buckets[bucket] = memo->node_count++;
 }
 
-Step *memo_add_step(Memo *memo, Node *from, const Step *step, StepDetails details) {
-    Step *kept = &memo->steps[memo->step_count++];
+Step *memo_add_step(Memo *memo, uint32_t from, const Step *step, const Lookup *lookups) {
+    Step *kept = &memo->steps[memo->step_count];
     *kept = *step;
-    details.lookups = memcpy(&memo->lookups[memo->lookup_count], details.lookups,
-                             step->lookup_count * sizeof(Lookup));
+    kept->first_lookup = memo->lookup_count;
+    memcpy(&memo->lookups[memo->lookup_count], lookups, step->lookup_count * sizeof *lookups);
     memo->lookup_count += step->lookup_count;
-    *memo_details(memo, kept) = details;
-    if (!from->steps) {
-        from->steps = kept->sibling = kept;
-    }
-    kept->sibling = from->steps->sibling;
-    return from->steps->sibling = kept;
+    kept->sibling = memo->first_steps[from];
+    memo->first_steps[from] = memo->step_count++;
+    return kept;
 }

@@ -24,7 +24,8 @@ typedef struct {
 typedef struct {
     ModelState state;
     Cost cost;
-    uint32_t lookups; /* that the rules have made for the present instruction */
+    uint32_t lookup_count; /* that the rules have made for the present instruction */
+    Lookup lookups[MOST_LOOKUPS];
     TimingMachine machine;
     Caches caches;
 } Model;

@@ -5,16 +5,17 @@
 #include "instruction.h"
 #include "line_cache.h"
 
+/* In the order of their addresses. */
 typedef enum {
     MEMORY_FLASH,
     MEMORY_CCM,
-    MEMORY_CORE,
-    MEMORY_SRAM1, /* this and what follows is on the system bus */
+    MEMORY_SRAM1,
     MEMORY_SRAM2,
     MEMORY_APB1,
     MEMORY_APB2,
     MEMORY_AHB,
-} Memory;
+    MEMORY_CORE,
+} Region;
 
 typedef struct {
     uint8_t memory;
@@ -43,6 +44,7 @@ typedef struct {
 
 enum {
     UNICORN_NONE = 0,
+    UNICORN_NZCV = 2,
     UNICORN_LR = 10,
     UNICORN_SP = 12,
     UNICORN_R0 = 66,
@@ -80,26 +82,35 @@ static inline uint32_t machine_read(const TimingMachine *machine, int unicorn_nu
     return value;
 }
 
-static const struct {
-    uint32_t first;
-    uint32_t last;
-} MEMORIES[] = {
-    [MEMORY_FLASH] = {0x00000000, 0x0FFFFFFF}, [MEMORY_CCM] = {0x10000000, 0x1FFFFFFF},
-    [MEMORY_SRAM1] = {0x20000000, 0x2001BFFF}, [MEMORY_SRAM2] = {0x2001C000, 0x3FFFFFFF},
-    [MEMORY_APB1] = {0x40000000, 0x4000FFFF},  [MEMORY_APB2] = {0x40010000, 0x4001FFFF},
-    [MEMORY_AHB] = {0x40020000, 0xDFFFFFFF},   [MEMORY_CORE] = {0xE0000000, 0xFFFFFFFF},
-};
+#define PERIPHERALS_START 0x40000000u
 
-static inline bool is_in_memory(uint32_t address, Memory memory) {
-    return address - MEMORIES[memory].first <= MEMORIES[memory].last - MEMORIES[memory].first;
+#define SRAM2_START 0x2001C000u
+
+static inline TimingRange region_range(const TimingMachine *machine, Region region) {
+    const uint32_t starts[] = {
+        [MEMORY_FLASH] = 0,
+        [MEMORY_CCM] = 0x10000000,
+        [MEMORY_SRAM1] = TIMING_SRAM_START,
+        [MEMORY_SRAM2] = machine->sram2_start ? machine->sram2_start : SRAM2_START,
+        [MEMORY_APB1] = PERIPHERALS_START,
+        [MEMORY_APB2] = 0x40010000,
+        [MEMORY_AHB] = 0x40020000,
+        [MEMORY_CORE] = 0xE0000000,
+        [MEMORY_CORE + 1] = 0,
+    };
+    return (TimingRange){starts[region], starts[region + 1] - 1};
 }
 
-static inline Memory memory_at(uint32_t address) {
-    Memory memory = 0;
-    while (!is_in_memory(address, memory)) {
-        memory++;
+static inline Region region_at(const TimingMachine *machine, uint32_t address) {
+    Region region = 0;
+    for (Region next = 1; next <= MEMORY_CORE; next++) {
+        region += address >= region_range(machine, next).first;
     }
-    return memory;
+    return region;
+}
+
+static inline bool is_on_system_bus(Region region) {
+    return region >= MEMORY_SRAM1 && region != MEMORY_CORE;
 }
 
 static inline uint32_t data_address(const TimingMachine *machine, const OperandSource *source) {
@@ -113,13 +124,14 @@ static inline bool is_unaligned(uint32_t address, uint32_t width) {
 
 /* The bits of an address that matter: its alignment, or its place in a flash line if the access may
  * reach into the next. */
-static inline uint32_t offset_mask(const OperandSource *source, Memory memory, bool unaligned) {
+static inline uint32_t offset_mask(const OperandSource *source, Region memory, bool unaligned) {
     const bool may_cross = unaligned || source->kind == SOURCE_ADDRESS_OF_MANY;
     return memory == MEMORY_FLASH && may_cross ? FLASH_LINE_BYTES - 1 : source->width - 1u;
 }
 
-static inline Operands operands_of_access(const OperandSource *source, uint32_t address) {
-    const Memory memory = memory_at(address);
+static inline Operands operands_of_access(const TimingMachine *machine, const OperandSource *source,
+                                          uint32_t address) {
+    const Region memory = region_at(machine, address);
     const uint32_t mask = offset_mask(source, memory, is_unaligned(address, source->width));
     return (Operands){.memory = memory, .line_offset = address & mask};
 }

@@ -43,7 +43,7 @@ typedef struct {
     Cycle sram2_released;
     uint16_t flash_waits; /* of the last instruction's data */
     bool can_overlap;     /* the last instruction has a data phase to share */
-    uint8_t memory;       /* and this is its Memory */
+    uint8_t memory;       /* and this is its Region */
     uint8_t apb_divider[2];
 } DataBus;
 

@@ -18,7 +18,6 @@ size_t timing_size(void) {
 Timing *timing_create(void *memory, const TimingMachine *machine) {
     Keeper *keeper = memory;
     keeper->model.machine = *machine;
-    keeper->none.pc = 1; /* no instruction is at an odd address */
     timing_reset(&keeper->shared);
     return &keeper->shared;
 }
@@ -37,7 +36,7 @@ void timing_reset(Timing *timing) {
 void timing_write_flash_acr(Timing *timing, uint32_t value) {
     Keeper *keeper = (Keeper *)timing;
     Model *model = keeper_load(keeper);
-    model->caches.made = 0;
+    caches_make_room(&model->caches);
     queue_catch_up(model, 1); /* fetches up to this cycle see the old value */
     accelerator_configure(model, value);
     keeper_store(keeper, false);
@@ -50,9 +49,12 @@ static uint8_t apb_divider(uint32_t prescaler) {
 void timing_write_rcc_cfgr(Timing *timing, uint32_t value) {
     Keeper *keeper = (Keeper *)timing;
     DataBus *bus = &keeper_load(keeper)->state.bus;
-    bus->apb_divider[0] = apb_divider(code_bits(value, 12, 10));
-    bus->apb_divider[1] = apb_divider(code_bits(value, 15, 13));
-    keeper_store(keeper, false);
+    const uint8_t dividers[] = {apb_divider(code_bits(value, 12, 10)),
+                                apb_divider(code_bits(value, 15, 13))};
+    if (memcmp(bus->apb_divider, dividers, sizeof dividers) != 0) { /* an event changes nothing */
+        memcpy(bus->apb_divider, dividers, sizeof dividers);
+        keeper_store(keeper, false);
+    }
 }
 
 static void change_context(Timing *timing, Cycle cycles) {
@@ -80,8 +82,7 @@ void timing_sleep(Timing *timing, uint64_t cycles) {
 
 uint32_t timing_profile(Timing *timing, TimingCauses *table) {
     Keeper *keeper = (Keeper *)timing;
-    keeper_load(keeper);
-    keeper_store(keeper, true);
+    keeper_forget(keeper);
     const uint32_t rows = keeper->profile_rows;
     keeper->profile = table;
     keeper->profile_rows = keeper->counts = 0;

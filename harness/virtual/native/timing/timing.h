@@ -15,12 +15,18 @@
 #define TIMING_SRAM_START 0x20000000u
 #define TIMING_SRAM_BYTES 0x20000u
 
+typedef struct {
+    uint32_t first;
+    uint32_t last;
+} TimingRange;
+
 /* What the model may read. Each memory must be readable for 2 bytes past its end. */
 typedef struct {
     void *engine;
     int (*read_register)(void *engine, int id, void *value); /* uc_reg_read */
     const uint8_t *flash;                                    /* at 0x08000000, and at 0 */
     const uint8_t *sram;                                     /* at 0x20000000 */
+    uint32_t sram2_start; /* 0 for the STM32F405's; the end of SRAM if there is only one block */
 } TimingMachine;
 
 /* What the model learns about an instruction that the emulator does not report. */
@@ -29,7 +35,7 @@ typedef enum {
     TIMING_ALIGNMENT_FAULT = 2, /* LDRD, LDM, VLDR, LDREX or their kin at an unaligned address */
     TIMING_UNALIGNED = 4,       /* any other unaligned access: a fault only with CCR.UNALIGN_TRP */
     TIMING_DIVIDES_BY_ZERO = 8, /* a fault only with CCR.DIV_0_TRP */
-    TIMING_CONTROLS = 16,       /* IT, CPS, MSR or SEV */
+    TIMING_CONTROLS = 16,       /* IT, CPS, MSR, SEV, or a new value for SP */
     TIMING_EXCLUSIVE = 32,      /* LDREX or STREX, of any width */
 } TimingNotice;
 
@@ -37,6 +43,8 @@ typedef enum {
 typedef struct {
     uint64_t cycles;       /* core cycles since timing_create, up to the current instruction */
     uint32_t data_address; /* the lowest address of the last load or store */
+    bool keeps_to_slow_path;
+    uint64_t singly_timed; /* how many instructions timing_execute has been shown */
 } Timing;
 
 /* The cycles of one instruction address, by cause. */

@@ -1,0 +1,108 @@
+/* The steps that a whole segment has taken, remembered so that they can be taken again at once. */
+#ifndef TIMING_PASSAGE_H
+#define TIMING_PASSAGE_H
+
+#include "memo.h"
+#include "segment.h"
+
+#define PASSAGE_WORDS 0x100000u /* when they are used up, everything is forgotten */
+
+/* Holds while base + (index << shift) is near enough to what it was, and aligned as it was. */
+typedef struct {
+    uint32_t lowest;
+    uint32_t span;
+    uint8_t base; /* as Unicorn numbers registers */
+    uint8_t index;
+    uint8_t shift;
+    uint8_t alignment_mask : 4;
+    uint8_t alignment : 4;
+} Guard;
+
+/* Its guards follow it, then its look-ups, then the numbers of its steps in the memo. */
+typedef struct {
+    uint32_t from; /* see passage_origin */
+    uint32_t sibling;
+    uint32_t cycles;
+    uint32_t lead; /* the cycles until the last step */
+    uint32_t last_pc;
+    uint32_t profiled;       /* how often it was taken while cycles counted */
+    uint32_t address_addend; /* from the last guard's value to the address of a closing access */
+    uint16_t to;             /* a node */
+    uint16_t code_lookups;
+    uint16_t data_lookups;
+    uint8_t guard_count;
+    uint8_t step_count;
+    uint8_t notices;
+    bool may_have_unmasked;  /* the instruction before it */
+    bool has_closing_access; /* its last instruction is one that the board sees */
+    bool meets_dma;          /* in memory that both use */
+    Segment *segment;
+    Guard guards[];
+} Passage;
+
+typedef struct {
+    uint32_t count;
+    TimingRange ranges[128];
+} TimingRanges;
+
+typedef struct {
+    TimingRanges plain;   /* what an access can reach without the board seeing it */
+    TimingRanges private; /* those parts of it that no DMA uses */
+} PassageMemory;
+
+/* A passage is known by its place in `words`, where 0 is none. */
+typedef struct {
+    uint32_t used_words;
+    PassageMemory memory;
+    uint64_t words[PASSAGE_WORDS];
+} Passages;
+
+/* An access that keeps a segment from being timed as a whole. */
+typedef struct {
+    uint32_t pc; /* 0 for none */
+    uint32_t address;
+} Obstacle;
+
+/* The passage of a segment that is about to run, if one is known. Its look-ups have been made, so
+ * the caller has to either take it or leave it. */
+Passage *passage_find(Timing *timing, Segment *segment);
+void passage_take(Timing *timing, Passage *passage);
+void passage_leave(Timing *timing, const Passage *passage);
+
+const Step *passage_step(const Timing *timing, Passage *passage, unsigned number);
+
+/* Work out the passage that passage_find did not know. */
+Obstacle passage_learn(Timing *timing, Segment *segment);
+
+void passages_set_memory(Timing *timing, const PassageMemory *memory);
+
+/* The segments or the steps are about to go. The passages' counts pass to their steps. */
+void passages_forget(Timing *timing);
+
+/* The rest is for passage.c and passage_learning.c. */
+Passage *passage_add(Timing *timing, const Passage *passage);
+
+static inline Lookup *passage_lookups(Passage *passage) {
+    return (Lookup *)&passage->guards[passage->guard_count];
+}
+
+static inline uint16_t *passage_steps(Passage *passage) {
+    return (uint16_t *)&passage_lookups(passage)[passage->code_lookups + passage->data_lookups];
+}
+
+static inline uint32_t guarded_value(const TimingMachine *machine, const Guard *guard) {
+    return machine_read(machine, guard->base) +
+           (machine_read(machine, guard->index) << guard->shift);
+}
+
+static inline bool passes_condition(const TimingMachine *machine, const Segment *segment) {
+    return segment->passing &&
+           code_bit(segment->passing, machine_read(machine, UNICORN_NZCV) >> 28);
+}
+
+/* One number for a state and for the outcome of the segment's IT. */
+static inline uint32_t passage_origin(uint32_t node, bool passes) {
+    return 2 * node + passes;
+}
+
+#endif

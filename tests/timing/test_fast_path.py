@@ -1,0 +1,102 @@
+"""Timing whole segments gives exactly what timing each instruction does."""
+
+import random
+
+import numpy as np
+import pytest
+
+from harness.board import Board
+from harness.build import build_firmware, build_program
+from harness.scenario import load_scenario
+from harness.virtual import virtual_board
+from harness.virtual.board import runner_of
+from harness.virtual.machine import Adapter
+from tests.timing import test_core_rules, test_flash_rules, test_fpu_rules, test_memory_rules
+from tests.timing.paths import choose_path
+from tests.timing.random_program import PLACES, SUMS, random_program
+from tests.timing.snippets import measure
+from tests.virtual.rig import FIRMWARE, Rig
+
+
+def start_afresh(name, firmware, *, slow):
+    """A new board that has the firmware and has not run it yet, whatever the host's timing was."""
+    timing = choose_path(virtual_board(name), slow=slow)
+    rig = Rig(name, firmware)
+    rig.session.close()
+    machine = runner_of(rig.board).machine
+    machine.power_cycle()
+    machine.clear_findings()
+    return machine, timing
+
+
+def follow(machine, timing, seed):
+    """All that can be seen of the board at the end of each of many short runs."""
+    generator = random.Random(seed)
+    machine.plug_in(Adapter(1_000_000, 8, 0, 1, 0.0001, 0))
+    first, seen = timing.cycles, []
+    for _ in range(300):
+        machine.send(bytearray(generator.randbytes(generator.randrange(40))))
+        machine.run(generator.uniform(0, 0.001))
+        memory = [machine.read(place - 64, 4, 4, 48) for place in (SUMS + 64, *PLACES)]
+        seen.append((timing.cycles - first, machine.receive(), machine.collect_findings(), memory))
+    return seen
+
+
+@pytest.mark.parametrize(
+    ("seed", "flash_acr", "parts"), [(1, 0x705, 3), (2, 0x705, 30), (3, 0x105, 12), (4, 0, 12)]
+)
+def test_random_firmware_under_interrupts_and_dma(tmp_path, seed, flash_acr, parts):
+    (tmp_path / "random.S").write_text(random_program(seed, flash_acr, parts))
+    firmware = build_program([tmp_path / "random.S"])
+    seen, singly = {}, {}
+    for slow in (False, True):
+        machine, timing = start_afresh(f"f405-random-{seed}-{slow}", firmware, slow=slow)
+        before = timing.singly_timed
+        seen[slow] = follow(machine, timing, seed)
+        singly[slow] = timing.singly_timed - before
+
+    for fast, slow in zip(seen[False], seen[True], strict=True):
+        assert fast == slow
+    interrupts = seen[True][-1][-1][0][1]
+    assert interrupts > 2000
+    assert singly[False] < 0.7 * singly[True]
+
+
+def test_tasks_under_a_preemptive_kernel():
+    firmware = build_program([FIRMWARE / "kernel.c"])
+    seen = {}
+    for slow in (False, True):
+        machine, timing = start_afresh(f"f405-kernel-{slow}", firmware, slow=slow)
+        first = timing.cycles
+        machine.run(0.05)
+        seen[slow] = timing.cycles - first, machine.read(0x2000_0000, 4, 4, 0x8000)
+    assert seen[False] == seen[True]
+
+
+@pytest.mark.parametrize(
+    "module", [test_core_rules, test_flash_rules, test_fpu_rules, test_memory_rules]
+)
+def test_rules_hold_on_the_slow_path(tmp_path, module):
+    choose_path(virtual_board("f405-slow-rules"), slow=True)
+    measured = measure(module.RULES, tmp_path, "f405-slow-rules")
+    assert measured == {rule: rule.cycles for rule in module.RULES}
+
+
+def test_reference_filters_and_their_profiles():
+    samples = load_scenario("rough_ride").recording().samples()[:400]
+    seen, singly = {}, {}
+    for slow in (False, True):
+        name = f"f405-filters-{slow}"
+        timing = choose_path(virtual_board(name), slow=slow)
+        with Board(f"virtual:{name}", f"virtual://{name}") as board:
+            board.load(build_firmware())
+            before, seen[slow] = timing.singly_timed, []
+            for each in board.info.filters:
+                virtual_board(name).start_profile()
+                output = board.stream(each, samples, {})
+                profile = virtual_board(name).stop_profile()
+                seen[slow].append((output.cycles, output.quaternions, profile))
+        singly[slow] = timing.singly_timed - before
+
+    np.testing.assert_equal(seen[False], seen[True])
+    assert singly[False] < 0.1 * singly[True]
