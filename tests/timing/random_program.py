@@ -38,7 +38,7 @@ SEVERAL = """
     ldr r10, =table; ldr {d}, [r10, r9, lsl #3] | ldr r10, =table; ldm r10, {{r0-r4}}
     ldrex {d}, [{p}]; strex {e}, {d}, [{p}] | bl leaf | ldr r10, =in_sram; blx r10
     cmp {d}, {e}; b{condition} 1f; add {d}, #1; 1: | cbz r0, 1f; nop; ror r0, #1; 1:
-    it {condition}; bl{condition} leaf | it {condition}; b{condition} 1f; nop; 1:
+    it {condition}; bl{condition} leaf | it {condition}; b{condition} 1f; nop; 1: | wfi
 """
 
 _START = f"""
@@ -83,9 +83,9 @@ _START = f"""
 """
 
 
-def _circular_dma(stream, mode):
+def _circular_dma(stream, mode, buffer):
     control = 0x4002_6010 + 24 * stream
-    values = {4: 48, 8: 0x4000_4404, 12: DMA_BUFFER, 0: 4 << 25 | 0x501 | mode}
+    values = {4: 48, 8: 0x4000_4404, 12: buffer, 0: 4 << 25 | 0x501 | mode}
     return "".join(write_register(control + offset, value) for offset, value in values.items())
 
 
@@ -130,7 +130,7 @@ def _piece(generator):
 
 def random_program(seed, flash_acr, parts):
     generator = random.Random(seed)
-    lines = [_START, _circular_dma(5, 0), _circular_dma(6, 1 << 6)]
+    lines = [_START, _circular_dma(5, 0, DMA_BUFFER), _circular_dma(6, 1 << 6, DMA_BUFFER + 30)]
     lines += [write_register(0x4002_3C00, flash_acr), write_register(0xE000_E014, 1008)]
     lines += [write_register(0xE000_E010, 7), "again:"]
     for _ in range(parts):

@@ -61,6 +61,11 @@ void schedule_after_time(Board *board, EventId id, uint64_t cycles, EventHandler
     board->schedule.events[id].keeps_time = true;
 }
 
+void schedule_postpone(Board *board, EventId id, uint64_t cycles) {
+    board->schedule.events[id].due += cycles;
+    find_next(board);
+}
+
 bool schedule_is_armed(const Board *board, EventId id) {
     return board->schedule.armed & FLAG(id);
 }

@@ -46,6 +46,7 @@ void schedule_after(Board *board, EventId id, uint64_t cycles, EventHandler *han
                     unsigned unit);
 void schedule_after_time(Board *board, EventId id, uint64_t cycles, EventHandler *handler,
                          unsigned unit);
+void schedule_postpone(Board *board, EventId id, uint64_t cycles);
 void schedule_cancel(Board *board, EventId id);
 bool schedule_is_armed(const Board *board, EventId id);
 void schedule_run_due(Board *board);

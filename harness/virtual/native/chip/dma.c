@@ -127,14 +127,38 @@ static bool is_busy(const DmaStream *stream) {
     return (stream->control & DMA1_S0CR_EN) && stream->items_left != 0;
 }
 
+static bool listens(const Peripheral *self, uint32_t request) {
+    const DmaStream *const stream = stream_of(self, FIELD(request, 3, 3));
+    return is_busy(stream) && FIELD(stream->control, 25, 3) == FIELD(request, 0, 3);
+}
+
 bool dma_serve(Peripheral *self, uint32_t request) {
-    const unsigned index = FIELD(request, 3, 3);
-    const DmaStream *const stream = stream_of(self, index);
-    if (!is_busy(stream) || FIELD(stream->control, 25, 3) != FIELD(request, 0, 3)) {
+    if (!listens(self, request)) {
         return false;
     }
-    move_item(self, index);
+    move_item(self, FIELD(request, 3, 3));
     return true;
+}
+
+DmaRun dma_quiet_run(Peripheral *self, uint32_t request, uint32_t address, bool sends) {
+    if (!listens(self, request)) {
+        return (DmaRun){0};
+    }
+    DmaRun run = {.dma = self, .stream = FIELD(request, 3, 3)};
+    const DmaStream *const stream = stream_of(self, run.stream);
+    const uint32_t mode = stream->control & (DMA1_S0CR_MINC | DMA1_S0CR_PINC | DMA1_S0CR_DBM);
+    const uint32_t half = stream->items / 2;
+    run.address = stream->memory[0] + stream->items - stream->items_left;
+    if (mode == DMA1_S0CR_MINC && item_bytes(stream) == 1 && stream->peripheral == address &&
+        direction_of(stream) == (sends ? TO_PERIPHERAL : TO_MEMORY) && run.address >= SRAM_START &&
+        (uint64_t)run.address + stream->items_left <= SRAM_START + self->chip->sram_bytes) {
+        run.count = stream->items_left - (stream->items_left > half ? half : 0) - 1;
+    }
+    return run;
+}
+
+void dma_skip(DmaRun run, uint32_t count) {
+    stream_of(run.dma, run.stream)->items_left -= count;
 }
 
 static void share_memory(Peripheral *self, const DmaStream *stream) {

@@ -9,12 +9,6 @@ enum {
     USART1_GTPR = 0x18,
 };
 
-enum {
-    ALARM_LINE_IDLE,
-    ALARM_SENT,
-    ALARMS,
-};
-
 #define USART1_SR_PE BIT(0)
 #define USART1_SR_FE BIT(1)
 #define USART1_SR_ORE BIT(3)
@@ -75,21 +69,33 @@ void usart_receive(Peripheral *self, Frame frame, bool is_last) {
                          (frame.parity_error ? USART1_SR_PE : 0);
     }
     if (is_last) {
-        peripheral_alarm_in_cycles(self, ALARM_LINE_IDLE, usart->frame_cycles);
+        peripheral_alarm_in_cycles(self, USART_ALARM_LINE_IDLE, usart->frame_cycles);
     } else {
-        peripheral_cancel(self, ALARM_LINE_IDLE);
+        peripheral_cancel(self, USART_ALARM_LINE_IDLE);
     }
     signal_flags(self);
+}
+
+bool usart_is_streaming(const Peripheral *self, bool sends) {
+    const Usart *const usart = self->state;
+    if (sends) {
+        return usart->line.can_send && (usart->control[2] & USART1_CR3_DMAT) &&
+               !(usart->status & USART1_SR_TXE) && !(usart->seen & USART1_SR_TC) &&
+               peripheral_awaits(self, USART_ALARM_SENT);
+    }
+    return usart->line.can_receive && (usart->control[2] & USART1_CR3_DMAR) &&
+           !(usart->status & USART1_SR_RXNE) && !(usart->seen & CLEARED_BY_READING) &&
+           !peripheral_awaits(self, USART_ALARM_LINE_IDLE);
 }
 
 static void start_sending(Peripheral *self) {
     Usart *const usart = self->state;
     const uint32_t needed = USART1_CR1_UE | USART1_CR1_TE;
     if (!(usart->status & USART1_SR_TXE) && (usart->control[0] & needed) == needed &&
-        usart->frame_cycles != 0 && !peripheral_awaits(self, ALARM_SENT)) {
+        usart->frame_cycles != 0 && !peripheral_awaits(self, USART_ALARM_SENT)) {
         usart->shifting = usart->waiting;
         usart->status |= USART1_SR_TXE;
-        peripheral_alarm_in_cycles(self, ALARM_SENT, usart->frame_cycles);
+        peripheral_alarm_in_cycles(self, USART_ALARM_SENT, usart->frame_cycles);
     }
 }
 
@@ -105,7 +111,7 @@ static void finish_sending(Peripheral *self) {
 }
 
 static void on_alarm(Peripheral *self, unsigned alarm) {
-    if (alarm == ALARM_SENT) {
+    if (alarm == USART_ALARM_SENT) {
         finish_sending(self);
     } else {
         ((Usart *)self->state)->status |= USART1_SR_IDLE;
@@ -186,7 +192,7 @@ static void on_notice(Peripheral *self, Notice notice) {
 
 const PeripheralKind usart_kind = {
     .state_bytes = sizeof(Usart),
-    .alarms = ALARMS,
+    .alarms = USART_ALARMS,
     .data_offset = USART1_DR,
     .read = on_read,
     .write = on_write,

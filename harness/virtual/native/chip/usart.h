@@ -14,6 +14,12 @@
 #define USART1_CR1_UE BIT(13)
 #define USART1_CR1_OVER8 BIT(15)
 
+enum {
+    USART_ALARM_LINE_IDLE,
+    USART_ALARM_SENT,
+    USART_ALARMS,
+};
+
 /* The chip's end of a serial line. */
 typedef struct {
     Framing framing;
@@ -41,6 +47,9 @@ const UsartLine *usart_line(const Peripheral *self);
 
 /* A frame has arrived. `is_last` if none follows it at once. */
 void usart_receive(Peripheral *self, Frame frame, bool is_last);
+
+/* Whether one more frame in this direction, if DMA serves it, would leave every flag as it is. */
+bool usart_is_streaming(const Peripheral *self, bool sends);
 
 /* After a change to pins, clocks or settings. */
 void usart_refresh(Peripheral *self);

@@ -1,4 +1,5 @@
 #include "board.h"
+#include "burst.h"
 
 void core_reset(Board *board) {
     Core *const core = &board->core;
@@ -67,6 +68,7 @@ static bool wakes(Board *board) {
 /* No instruction can run before the next event, so go straight to it. */
 static void wait_for_event(Board *board) {
     Core *const core = &board->core;
+    burst_serial_frames(board);
     const uint64_t cycles = board->schedule.next_due - board_cycles(board);
     timing_sleep(board->timing, cycles);
     if (core->state == CORE_HALTED) {

@@ -1,0 +1,106 @@
+#include "burst.h"
+
+#include "board.h"
+#include "chip/dma.h"
+#include "chip/usart.h"
+
+/* The frames of one direction that could pass unnoticed. */
+typedef struct {
+    EventId event;
+    uint64_t frame_cycles;
+    DmaRun run;
+} Burst;
+
+static uint64_t least(uint64_t one, uint64_t other) {
+    return one < other ? one : other;
+}
+
+static DmaRun quiet_run(Board *board, bool sends) {
+    const Placement *const place = board->wire.usart->place;
+    DmaRun run = {0};
+    if (usart_is_streaming(board->wire.usart, sends)) {
+        for (const uint8_t *request = place->requests[sends]; *request && !run.dma; request++) {
+            run = dma_quiet_run(board->peripherals.dma[(*request >> 6) - 1], *request,
+                                place->address + place->kind->data_offset, sends);
+        }
+    }
+    return run;
+}
+
+/* The last byte that has been queued is not quiet: the line goes idle behind it. */
+static Burst arriving(Board *board) {
+    const Wire *const wire = &board->wire;
+    Burst burst = {EVENT_WIRE_ARRIVAL, wire->frame_cycles, {0}};
+    if (schedule_is_armed(board, burst.event) && burst.frame_cycles > 0) {
+        burst.run = quiet_run(board, false);
+        burst.run.count = least(burst.run.count, wire->to_board.written - wire->to_board.read - 1);
+    }
+    return burst;
+}
+
+/* Nor is one that makes the adapter pass bytes on, or set a time for that. */
+static Burst leaving(Board *board) {
+    const Wire *const wire = &board->wire;
+    const Usart *const usart = wire->usart->state;
+    const uint32_t unread = wire->to_host.written - wire->to_host.read;
+    Burst burst = {((Slot *)wire->usart)->first_event + USART_ALARM_SENT, usart->frame_cycles, {0}};
+    if (schedule_is_armed(board, EVENT_WIRE_RELEASE) && unread < WIRE_BYTES / 2) {
+        burst.run = quiet_run(board, true);
+        burst.run.count = least(burst.run.count, WIRE_BYTES / 2 - 1 - unread);
+    }
+    return burst;
+}
+
+/* The cycle of the first event that is not quiet. */
+static uint64_t horizon_of(const Schedule *schedule, const Burst *in, const Burst *out) {
+    uint64_t horizon = NEVER;
+    for (uint64_t left = schedule->armed; left != 0; left &= left - 1) {
+        const EventId id = __builtin_ctzll(left);
+        const Burst *const burst = id == in->event ? in : id == out->event ? out : NULL;
+        const uint64_t quiet_cycles = burst ? burst->run.count * burst->frame_cycles : 0;
+        horizon = least(horizon, schedule->events[id].due + quiet_cycles);
+    }
+    return horizon;
+}
+
+/* Book the frames that end before the horizon as done, and return how many they are. */
+static uint32_t pass(Board *board, const Burst *burst, uint64_t horizon) {
+    const Event event = board->schedule.events[burst->event];
+    if (burst->run.count == 0 || event.due >= horizon) {
+        return 0;
+    }
+    const uint32_t count = (horizon - event.due - 1) / burst->frame_cycles + 1;
+    dma_skip(burst->run, count);
+    schedule_postpone(board, burst->event, count * burst->frame_cycles);
+    return count;
+}
+
+static bool overlap(DmaRun one, DmaRun other) {
+    return one.address < other.address + other.count && other.address < one.address + one.count;
+}
+
+void burst_serial_frames(Board *board) {
+    Wire *const wire = &board->wire;
+    if (!wire->usart || !wire->is_open || !wire->is_matched || wire->host.data_bits != 8 ||
+        board->timing->keeps_to_slow_path) {
+        return;
+    }
+    const Burst in = arriving(board);
+    const Burst out = leaving(board);
+    if (in.run.count + out.run.count == 0 || overlap(in.run, out.run)) {
+        return;
+    }
+    Usart *const usart = wire->usart->state;
+    const uint64_t horizon = horizon_of(&board->schedule, &in, &out);
+    const uint32_t arrivals = pass(board, &in, horizon);
+    for (uint32_t done = 0; done < arrivals; done++) {
+        usart->received = wire->to_board.bytes[wire->to_board.read++ % WIRE_BYTES];
+        bus_write(board, in.run.address + done, 1, usart->received);
+    }
+    const uint32_t departures = pass(board, &out, horizon);
+    for (uint32_t done = 0; done < departures; done++) {
+        wire->to_host.bytes[wire->to_host.written++ % WIRE_BYTES] = (uint8_t)usart->shifting;
+        usart->shifting = usart->waiting;
+        usart->waiting = board->memory.ram[out.run.address - SRAM_START + done];
+    }
+}
