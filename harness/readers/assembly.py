@@ -1,7 +1,6 @@
 """From a log to a recording: one clock, SI units, checked physics, the user's axes."""
 
 from collections.abc import Mapping
-from itertools import chain
 
 from harness.core import quaternion
 from harness.core.arrays import Floats
@@ -9,6 +8,7 @@ from harness.core.errors import InputError
 from harness.core.recording import Recording
 from harness.readers import axes, physics, truth
 from harness.readers.alignment import Aligned, align
+from harness.readers.choosing import choose
 from harness.readers.log import Log
 from harness.readers.options import ReadOptions
 from harness.readers.scaling import to_si
@@ -18,11 +18,14 @@ from harness.readers.units import SENSOR_NAMES
 def assemble(log: Log, name: str, options: ReadOptions) -> Recording:
     """The recording that a log holds."""
     if options.no_mag:
-        log.channels.pop("mag", None)
+        log.channels = {key: each for key, each in log.channels.items() if key[:3] != "mag"}
+    choose(log, options)
     aligned = align(log, options)
     readings = to_si(log, aligned, options)
     _check(log, aligned.time, readings, options)
     orientation = _truth(log, aligned, readings)
+    if orientation is not None and not log.verbatim:
+        log.notes += truth.contradictions(aligned.time, orientation, readings["gyr"].values)
     turned = {
         sensor: axes.remap(reading.values, options.axes or axes.UNCHANGED)
         for sensor, reading in readings.items()
@@ -46,14 +49,18 @@ def assemble(log: Log, name: str, options: ReadOptions) -> Recording:
 def _check(
     log: Log, time: Floats, readings: Mapping[str, physics.Reading], options: ReadOptions
 ) -> None:
-    findings = chain(
-        physics.check_gravity(time, readings["acc"]), physics.check_turning(time, readings)
-    )
+    findings = [
+        *physics.check_gravity(time, readings["acc"]),
+        *physics.check_turning(time, readings),
+    ]
     for finding in findings:
         is_settled = any(getattr(options, option) for option in finding.settled_by)
         if finding.settled_by and not is_settled and not log.verbatim:
             raise InputError(f"{log.path}: {finding.text}")
         log.notes.append(f"Warning: {finding.text}.")
+    is_unturned = readings["acc"].axes == axes.UNCHANGED and not options.acc_axes
+    if "mag" in readings and is_unturned and not (findings or log.verbatim or options.mag_axes):
+        log.notes += physics.remark_on_dip(readings["acc"].values, readings["mag"].values)
 
 
 def _truth(log: Log, aligned: Aligned, readings: Mapping[str, physics.Reading]) -> Floats | None:

@@ -8,6 +8,9 @@ from typing import Any
 
 from harness.core.errors import HilError, InputError
 
+_SPEAK_PLAINLY = ("rosbags", "zipfile")
+"""Their own exceptions name a cause. Any other is a parser that stumbled."""
+
 
 def import_extra(module: str, extra: str, path: Path) -> Any:
     """A module, or an error that names its install command."""
@@ -28,5 +31,6 @@ def parsing(path: Path, kind: str, remedy: str = "copy or export it again") -> I
     except (HilError, MemoryError):
         raise
     except Exception as error:
-        reason = " ".join(str(error).split())[:150] or type(error).__name__
+        is_for_users = type(error).__module__.startswith(_SPEAK_PLAINLY)
+        reason = " ".join(str(error).split())[:150] if is_for_users else "damaged or cut short"
         raise InputError(f"{path}: cannot be read as {kind} ({reason}); {remedy}") from error

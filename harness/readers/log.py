@@ -1,7 +1,8 @@
 """What a format's reader hands over: the file's own numbers, and what it knows about them."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
 from harness.core.arrays import Flags, Floats
 
@@ -40,6 +41,16 @@ class Channel:
     """How the format is known to differ from the device's axes, as in `ReadOptions`."""
     per_sample: bool = False
     """The values are increments: each is the reading times the sample period."""
+    scale: float | None = None
+    """What one count is in `unit`, if the file says."""
+    is_linear: bool = False
+    """Its name says that gravity was removed. In ROS that name means nothing."""
+    rank: tuple[int, int] = (0, 0)
+    """Among candidates for one sensor, lower is nearer to a calibrated sensor's own reading."""
+    option: str = ""
+    """What the user gives to have this candidate."""
+    source: Path | None = None
+    """The file, where a recording may have several."""
 
 
 @dataclass(eq=False)
@@ -49,7 +60,10 @@ class Log:
     path: Path
     format: str
     channels: dict[str, Channel]
-    """`gyr` and `acc`, and any of `mag`, `truth` and `gravity` (which `acc` then lacks)."""
+    """`gyr` and `acc`, and any of `mag`, `truth` and `gravity` (which `acc` then lacks).
+
+    Until one is chosen, further candidates for a sensor have keys such as `acc 2`.
+    """
     rate: float | None = None
     """Samples a second, if the file says."""
     scored: Flags | None = None
@@ -60,6 +74,16 @@ class Log:
     """The truth is known to be in our earth frame."""
     verbatim: bool = False
     """Our own format: NaN, jitter and odd physics are test data, and are kept."""
+
+    def candidates(self, sensor: str) -> list[Channel]:
+        """Every channel that may be this sensor."""
+        return [each for name, each in self.channels.items() if name.split()[0] == sensor]
+
+    def amend(self, sensor: str, **known: Any) -> None:
+        """Add what the format knows to each candidate for a sensor."""
+        for name, channel in self.channels.items():
+            if name.split()[0] == sensor:
+                self.channels[name] = replace(channel, **known)
 
 
 def counted(count: int, noun: str) -> str:

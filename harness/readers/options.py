@@ -46,9 +46,18 @@ class ReadOptions(Schema):
     mag_axes: str | None = None
     decimal: Literal["point", "comma"] | None = None
     topic: str | None = None
-    """Which IMU, where a file holds several: a topic, or a word of its headings."""
+    """Which IMU, where a file holds several: a topic, a sheet, or a word of its headings."""
     no_mag: bool = False
     """Leave the magnetometer out."""
+
+    @property
+    def is_positional(self) -> bool:
+        """Whether `columns` gives a role for each column in order."""
+        return bool(self.columns and "=" not in self.columns[0])
+
+    def without_columns(self) -> "ReadOptions":
+        """The options for the other files of a recording: `columns` is about the one named."""
+        return self.model_copy(update={"columns": None})
 
     @field_validator("columns", mode="before")
     @classmethod

@@ -18,6 +18,12 @@ from harness.readers.units import FACTORS
 
 _GYROSCOPE_UNITS = ("rad/s", "deg/s", "mdeg/s")
 _GRAVITY_UNITS = ("m/s^2", "g", "mg", "ft/s^2")
+NO_GRAVITY = (
+    "it has no gravity in it, so export the acceleration that includes gravity, "
+    "not one with gravity removed"
+)
+_UPWARD_FIELD = 0.35
+"""The sine of 20°."""
 _STEADY = 0.1
 _STEADY_TUMBLING, _ANY_TUMBLING = 0.7, 5.0
 """rad/s: more than a gyroscope's bias, and more than a drone keeps up in any direction."""
@@ -40,6 +46,8 @@ class Reading:
     values: Floats
     unit: str
     axes: str
+    is_linear: bool = False
+    """As `Channel.is_linear`."""
 
 
 def unit_of_gravity(length: float) -> str | None:
@@ -58,17 +66,24 @@ def lacks_gravity(time: Floats, acc: Floats) -> bool:
     return bool(np.percentile(np.linalg.norm(means, axis=1), 75) < 0.6 * usual_length(acc))
 
 
+def keeps_its_length(acc: Floats) -> bool:
+    """Whether the norm mostly stays put, as that of gravity does however fast it turns."""
+    length, lengths = usual_length(acc), np.linalg.norm(acc[excerpt(len(acc))], axis=1)
+    return bool(np.mean(np.abs(lengths - length) < 0.05 * length) > 0.5)
+
+
 def check_gravity(time: Floats, acc: Reading) -> Iterator[Finding]:
     """Motion moves the accelerometer's norm about; only a wrong scale holds it away from 1 g."""
     length = usual_length(acc.values)
-    lengths = np.linalg.norm(acc.values[excerpt(len(acc.values))], axis=1)
-    is_steady = np.mean(np.abs(lengths - length) < 0.05 * length) > 0.5
+    is_steady = keeps_its_length(acc.values)
     low, high = (0.75, 1.35) if is_steady else (0.6, 3.0)
     if low < length / GRAVITY < high:
         return
-    if length < GRAVITY and not is_steady and lacks_gravity(time, acc.values):
-        remedy = "it seems to have gravity removed, so export the raw acceleration"
-    elif unit := unit_of_gravity(length / FACTORS["acc"][acc.unit]):
+    unit = unit_of_gravity(length / FACTORS["acc"][acc.unit])
+    is_named_so = acc.is_linear and not (unit and is_steady)
+    if length < GRAVITY and (is_named_so or (not is_steady and lacks_gravity(time, acc.values))):
+        remedy = NO_GRAVITY
+    elif unit:
         remedy = f"if it is in {unit}, give --acc-unit {unit}"
     else:
         remedy = "give its scale with --acc-scale"
@@ -77,6 +92,20 @@ def check_gravity(time: Floats, acc: Reading) -> Iterator[Finding]:
         f"{GRAVITY}; {remedy} (or confirm it with --acc-unit {acc.unit})",
         ("acc_unit", "acc_scale"),
     )
+
+
+def remark_on_dip(acc: Floats, mag: Floats) -> Iterator[str]:
+    """A field that points up is the only sign of a sensor with all three axes reversed."""
+    rows = excerpt(len(acc))
+    lengths = np.linalg.norm(acc[rows], axis=1) * np.linalg.norm(mag[rows], axis=1)
+    sines = np.sum(acc[rows] * mag[rows], axis=1) / lengths
+    sines = sines[np.isfinite(sines)]
+    if sines.size and np.percentile(sines, 20) > _UPWARD_FIELD:
+        yield (
+            f"The field points {np.degrees(np.arcsin(min(np.median(sines), 1))):.0f}° upwards, as "
+            "south of the magnetic equator. If this is from the north, a sensor has an offset or "
+            "the opposite sign; give --acc-axes=-x,-y,-z if it is the accelerometer."
+        )
 
 
 class Witnesses:

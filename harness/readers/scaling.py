@@ -6,13 +6,21 @@ import numpy as np
 
 from harness.core.arrays import Floats
 from harness.core.errors import InputError
+from harness.core.units import GRAVITY
 from harness.readers import axes
 from harness.readers.alignment import Aligned
 from harness.readers.log import Log
 from harness.readers.options import ReadOptions
-from harness.readers.physics import Reading, Witnesses, lacks_gravity, unit_of_gravity
+from harness.readers.physics import (
+    NO_GRAVITY,
+    Reading,
+    Witnesses,
+    keeps_its_length,
+    lacks_gravity,
+    unit_of_gravity,
+)
 from harness.readers.turning import excerpt, usual_length
-from harness.readers.units import FACTORS, NOMINAL_FIELD
+from harness.readers.units import FACTORS, NOMINAL_FIELD, SENSORS
 
 _EARTH_FIELDS = (20.0, 100.0)
 _POSSIBLE_FIELDS = (2.0, 5000.0)
@@ -21,17 +29,16 @@ _POSSIBLE_FIELDS = (2.0, 5000.0)
 
 def to_si(log: Log, aligned: Aligned, options: ReadOptions) -> dict[str, Reading]:
     """The gyroscope's, the accelerometer's and any magnetometer's readings."""
-    raw, turned = {}, {}
-    for sensor in FACTORS.keys() & aligned.values.keys():
-        values = aligned.values[sensor]
+    raw, turned, stated = {}, {}, {}
+    for sensor in (each for each in SENSORS if each in aligned.values):
+        values, channel = aligned.values[sensor], log.channels[sensor]
         if sensor == "acc" and "gravity" in aligned.values:
-            values = values + aligned.values["gravity"]
-            log.notes.append(
-                f"Added gravity, {log.channels['gravity'].label}, to the acceleration."
-            )
-        if scale := getattr(options, f"{sensor}_scale"):
+            values = values + _gravity(aligned.values["gravity"], log)
+        given = getattr(options, f"{sensor}_scale")
+        if scale := given or channel.scale:
             values = values * scale
-        own = getattr(options, f"{sensor}_axes") or log.channels[sensor].axes
+        stated[sensor] = None if given and channel.scale else channel.unit
+        own = getattr(options, f"{sensor}_axes") or channel.axes
         turned[sensor] = own or axes.UNCHANGED
         raw[sensor] = axes.remap(values, turned[sensor])
 
@@ -39,25 +46,42 @@ def to_si(log: Log, aligned: Aligned, options: ReadOptions) -> dict[str, Reading
         factor = FACTORS[sensor][unit]
         if unit == "a.u.":
             factor /= usual_length(raw[sensor]) or 1.0
-        return Reading(raw[sensor] if factor == 1 else raw[sensor] * factor, unit, turned[sensor])
+        values = raw[sensor] if factor == 1 else raw[sensor] * factor
+        return Reading(values, unit, turned[sensor], log.channels[sensor].is_linear)
 
-    unit = options.acc_unit or log.channels["acc"].unit or _acc_unit(aligned.time, raw["acc"], log)
+    unit = options.acc_unit or stated["acc"] or _acc_unit(aligned.time, raw["acc"], log)
     readings = {"acc": reading("acc", unit)}
     if "mag" in raw:
-        readings["mag"] = reading("mag", options.mag_unit or _mag_unit(raw["mag"], log))
-    stated = options.gyr_unit or log.channels["gyr"].unit
-    gyr = reading("gyr", stated or _gyr_unit(aligned.time, raw["gyr"], readings, log))
+        readings["mag"] = reading(
+            "mag", options.mag_unit or _mag_unit(raw["mag"], stated["mag"], log)
+        )
+    known = options.gyr_unit or stated["gyr"]
+    gyr = reading("gyr", known or _gyr_unit(aligned.time, raw["gyr"], readings, log))
     return {"gyr": gyr, **readings}
 
 
+def _gravity(values: Floats, log: Log) -> Floats:
+    """Gravity in the unit of the acceleration that lacks it."""
+    acc, gravity = log.channels["acc"], log.channels["gravity"]
+    log.notes.append(f"Added gravity, {gravity.label}, to the acceleration.")
+    if not (acc.unit and gravity.unit):
+        return values
+    return values * (FACTORS["acc"][gravity.unit] / FACTORS["acc"][acc.unit])
+
+
 def _acc_unit(time: Floats, values: Floats, log: Log) -> str:
-    length = usual_length(values)
+    length, channel = usual_length(values), log.channels["acc"]
     unit = unit_of_gravity(length)
-    if unit is None or unit == "ft/s^2" or lacks_gravity(time, values):
+    opening = f"{log.path}: the accelerometer, {channel.label}, has a norm of {length:.4g}"
+    averages_out = lacks_gravity(time, values) and not keeps_its_length(values)
+    if averages_out or (channel.is_linear and not unit and length < GRAVITY):
+        raise InputError(f"{opening}; {NO_GRAVITY} (or, if it only spins fast, give --acc-unit)")
+    if unit is None or unit == "ft/s^2":
+        counts = 2 ** round(np.log2(length)) if length else 0
+        example = f" (for {counts} to 1 g: --acc-unit g --acc-scale {1 / (counts or 1)!r})"
         raise InputError(
-            f"{log.path}: the accelerometer has no unit, and its norm of {length:.4g} is not "
-            "gravity in a usual one; give --acc-unit, with --acc-scale if these are counts, "
-            "or export acceleration that includes gravity"
+            f"{opening}, which is not gravity in a usual unit; give --acc-unit, with --acc-scale "
+            f"if these are counts{example if counts > 50 else ''}"
         )
     log.notes.append(
         f"Took the accelerometer to be in {unit}, since its norm is {length:.4g}; "
@@ -66,8 +90,10 @@ def _acc_unit(time: Floats, values: Floats, log: Log) -> str:
     return unit
 
 
-def _mag_unit(values: Floats, log: Log) -> str:
-    length, stated = usual_length(values), log.channels["mag"].unit
+def _mag_unit(values: Floats, stated: str | None, log: Log) -> str:
+    length = usual_length(values)
+    if stated == "a.u." and _EARTH_FIELDS[0] < length < _EARTH_FIELDS[1]:
+        stated = None  # arbitrary units are near 1; this has been converted already
     low, high = _POSSIBLE_FIELDS
     if stated == "a.u.":
         log.notes.append(f"Scaled the magnetometer's arbitrary units to {NOMINAL_FIELD:g} uT.")
@@ -93,10 +119,17 @@ def _gyr_unit(time: Floats, values: Floats, others: Mapping[str, Reading], log: 
     may_be_counts = not np.any(values[excerpt(len(values))] % 1)
     if unit is None and not may_be_counts and witnesses.largest_possible_unit("rad/s") == "deg/s":
         unit = "deg/s"
+    is_from_ros = "angular_velocity" in log.channels["gyr"].label and log.channels["acc"].is_linear
+    if unit is None and is_from_ros and not (may_be_counts or witnesses.rules_out(1.0)):
+        log.notes.append(
+            "Took the gyroscope to be in rad/s, as ROS has it; if not, give --gyr-unit."
+        )
+        return "rad/s"
     if unit is None:
         raise InputError(
             f"{log.path}: the gyroscope has no unit, and the turning of gravity does not tell it; "
-            "give --gyr-unit rad/s or --gyr-unit deg/s, with --gyr-scale if these are counts"
+            "give --gyr-unit rad/s or --gyr-unit deg/s (or mdeg/s), with --gyr-scale if these are "
+            "counts"
         )
     log.notes.append(
         f"Took the gyroscope to be in {unit}, to fit the other sensors; if not, give --gyr-unit."

@@ -94,6 +94,9 @@ def _infer_tick(clock: Clock, ticks: Floats, log: Log) -> float:
     known = ticks[np.isfinite(ticks)]
     steps = np.abs(np.diff(known))
     step = _usual_step(steps) * float(np.mean(steps > 0)) if steps.size else 0.0
+    if step:  # in bursts the median step tells of the logger, and only the mean of the rate
+        mean = float(steps[steps <= 5 * np.percentile(steps, 98)].mean())
+        step = mean if mean > 3 * step else step
     since_1970 = abs(float(np.median(known)) + clock.origin) if steps.size else 0.0
     units = {unit: tick for unit, tick in FACTORS["time"].items() if unit != "min" and step}
     dated = [u for u, tick in units.items() if 1e9 < since_1970 * tick < 4e9 and step * tick < 0.25]
@@ -101,9 +104,10 @@ def _infer_tick(clock: Clock, ticks: Floats, log: Log) -> float:
     low, high = _USUAL_RATES
     usual = [unit for unit, tick in units.items() if low < 1 / (step * tick) <= high and step != 1]
     if not (fitting := dated or usual):
+        clocks = {channel.clock for channel in log.channels.values()}
         raise InputError(
             f"{log.path}: {clock.label} has no unit, and its steps of {step:g} do not tell it; "
-            "give --time-unit, or --rate if it only counts samples"
+            f"give --time-unit{', or --rate if it only counts samples' * (len(clocks) == 1)}"
         )
     tick = units[fitting[0]]
     log.notes.append(

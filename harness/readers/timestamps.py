@@ -34,7 +34,7 @@ def repair(clock: Clock, rows: Integers, values: Floats, log: Log) -> tuple[Inte
     if len(time) < 2 or time[-1] == time[0]:
         raise InputError(
             f"{log.path}: {clock.label} has fewer than two different times; "
-            "record for longer, or give --rate to ignore the timestamps"
+            f"record for longer{_or_rate(log)}"
         )
     if not (log.verbatim and is_increasing):
         time = _even_out(clock, time, log)
@@ -52,6 +52,12 @@ def repair(clock: Clock, rows: Integers, values: Floats, log: Log) -> tuple[Inte
             f"{steps[longest]:.3g} s, {time[longest] - time[0]:.2f} s after the start."
         )
     return rows, time
+
+
+def _or_rate(log: Log) -> str:
+    """A rate can stand in for one clock only."""
+    has_one_clock = len({channel.clock for channel in log.channels.values()}) == 1
+    return ", or give --rate to ignore the timestamps" if has_one_clock else ""
 
 
 def _count_unset(time: Floats) -> int:
@@ -96,7 +102,7 @@ def _in_order(clock: Clock, rows: Integers, log: Log) -> Integers:
     if (restarts := np.flatnonzero(behind > _DISORDER * _period(steps))).size:
         raise InputError(
             f"{log.path}: {clock.label} goes back by {behind[restarts[0]]:.4g} s at data row "
-            f"{rows[restarts[0]] + 1:,}; split the file there, or give --rate to ignore it"
+            f"{rows[restarts[0]] + 1:,}; split the file there{_or_rate(log)}"
         )
     late = counted(int(np.count_nonzero(behind)), "row")
     log.notes.append(f"Sorted {late} that came out of order in {clock.label}.")

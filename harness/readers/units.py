@@ -68,7 +68,7 @@ _SPELLINGS: Mapping[str, Mapping[str, str]] = {
     "gyr": {
         "rad/s": f"(rad|radians?){_PER_SECOND}",
         "deg/s": f"{_DEGREES}{_PER_SECOND}",
-        "mdeg/s": f"(m|milli){_DEGREES}{_PER_SECOND}",
+        "mdeg/s": f"(m|milli){_DEGREES}{_PER_SECOND}|mdeg",
         "mrad/s": f"(m|milli)(rad|radians?){_PER_SECOND}",
         "rpm": "rpm",
     },

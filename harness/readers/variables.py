@@ -1,6 +1,7 @@
 """The named arrays of a MATLAB or HDF5 file."""
 
 import math
+import warnings
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -15,16 +16,41 @@ from harness.readers.extras import import_extra, parsing
 Variables = Mapping[str, Any]
 """Arrays by name; a MATLAB struct or an HDF5 group is a mapping in turn."""
 
+_TABLES = {"table", "timetable"}
+_SETTINGS = 30
+"""An array of no more numbers than this is no recording."""
+
 
 def load_matlab(path: Path) -> Variables:
     """The variables of a MAT-file up to version 7."""
     import scipy.io
+    from scipy.io import matlab
 
-    with parsing(path, "a MAT-file"):
-        for _, shape, _ in scipy.io.whosmat(path):
-            _check_shape(shape, path)
-        found = scipy.io.loadmat(path, simplify_cells=True)
-    return {name: value for name, value in found.items() if not name.startswith("__")}
+    found: dict[str, Any] = {}
+    objects = set()
+    with parsing(path, "a MAT-file"), warnings.catch_warnings(), path.open("rb") as file:
+        warnings.simplefilter("ignore")
+        # One by one, since the listing of variables fails on any that is an object.
+        for name, variable in matlab.varmats_from_mat(file):
+            if name == "None":
+                opaque = scipy.io.loadmat(variable)["None"][0]
+                objects.add(opaque[2].decode("ascii", "replace"))
+            elif name and not name.startswith("__"):
+                _check_shape(scipy.io.whosmat(variable)[0][1], path)
+                found[name] = scipy.io.loadmat(variable, simplify_cells=True)[name]
+    if objects & _TABLES and not any(map(_is_long, found.values())):
+        kind = max(objects & _TABLES)
+        raise InputError(
+            f"{path}: holds MATLAB {kind}s, which are not read; in MATLAB, export each with "
+            f"write{kind} to a CSV file of its name, and give their folder"
+        )
+    return found
+
+
+def _is_long(item: object) -> bool:
+    if isinstance(item, Mapping):
+        return any(map(_is_long, item.values()))
+    return isinstance(item, np.ndarray) and item.dtype.kind == "f" and item.size > _SETTINGS
 
 
 def load_hdf5(path: Path) -> Variables:
@@ -33,7 +59,10 @@ def load_hdf5(path: Path) -> Variables:
 
     def load(group: Any, depth: int) -> dict[str, Any]:
         found = dict(group.attrs)
-        for name, item in group.items():
+        for name in group:
+            if not isinstance(group.get(name, getlink=True), h5py.HardLink) or name[0] == "#":
+                continue  # a link to another file, or MATLAB's own book-keeping
+            item = group[name]
             if isinstance(item, h5py.Dataset):
                 _check_shape(item.shape or (), path)
                 found[name] = np.squeeze(item[()])
@@ -42,7 +71,7 @@ def load_hdf5(path: Path) -> Variables:
         return found
 
     with parsing(path, "HDF5"), h5py.File(path, "r") as file:
-        return load(file, depth=1)
+        return load(file, depth=3)
 
 
 def _check_shape(shape: tuple[int, ...], path: Path) -> None:

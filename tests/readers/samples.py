@@ -35,6 +35,15 @@ def motion(count=600, rate=100.0):
     return motion_at(np.arange(count) / rate)
 
 
+def triples(*patterns):
+    """Headings for three axes from each pattern, in which {x}, {X} or {i} is the axis."""
+    return [
+        pattern.format(x=axis, X=axis.upper(), i=index)
+        for pattern in patterns
+        for index, axis in enumerate("xyz")
+    ]
+
+
 def rows_of(*columns):
     """Cells as text. Each argument is one column, or a block of them; integers stay exact."""
     blocks = [np.asarray(each).reshape(len(columns[0]), -1) for each in columns]

@@ -66,7 +66,7 @@ def test_the_papers_struct(tmp_path):
 @pytest.mark.parametrize(
     ("variables", "cause"),
     [
-        ({"speed": 1}, r"no IMU data among its variables \(speed\)"),
+        ({"speed": 1}, r"no IMU data among its variables \(speed 1×1\)"),
         (BROAD, "--rate"),
         (BROAD | {"imu_acc": M.acc[:9]}, "'imu_acc' should be 600 by 3"),
         (BROAD | {"imu_gyr": "text"}, "'imu_gyr' should be n by 3"),

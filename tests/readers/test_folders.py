@@ -49,9 +49,9 @@ def test_a_missing_file(tmp_path):
         read_recording(tmp_path / "gone.csv")
 
 
-def test_a_workbook(tmp_path):
-    with pytest.raises(InputError, match="export it as CSV"):
-        read_recording(zipped(tmp_path / "log.xlsx", {"[Content_Types].xml": ""}))
+def test_an_open_document_spreadsheet(tmp_path):
+    with pytest.raises(InputError, match=r"save it as \.xlsx or CSV"):
+        read_recording(zipped(tmp_path / "log.ods", {"mimetype": ""}))
 
 
 def test_the_limits_allow_a_day_at_1_khz():

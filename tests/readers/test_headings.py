@@ -7,17 +7,17 @@ from harness.bench.options.inputs import read_options
 from harness.core import quaternion
 from harness.core.errors import InputError
 from harness.readers import ReadOptions, read_recording
-from tests.readers.samples import G, assert_reads_as, motion, said, worst_truth_error_deg, write
+from tests.readers.samples import (
+    G,
+    assert_reads_as,
+    motion,
+    said,
+    triples,
+    worst_truth_error_deg,
+    write,
+)
 
 M = motion()
-
-
-def triples(*patterns):
-    return [
-        pattern.format(x=axis, X=axis.upper(), i=index)
-        for pattern in patterns
-        for index, axis in enumerate("xyz")
-    ]
 
 
 @pytest.mark.parametrize(
@@ -41,6 +41,7 @@ def triples(*patterns):
         ("时间(s)", "角速度{X}(rad/s)", "加速度{X}(m/s²)", "H{X}(uT)"),
         ("timestamp", "omega_{x}", "alpha_{x}", "mag_{x}"),
         ("// Firmware Version: 1\ntime", "gyr_{x}", "acc_{x}", "mag_{x}"),
+        ("time", "mpu9250_g_{x}", "mpu9250_a_{x}", "ak8963_m_{x}"),
         ("time", "IMU.Gyr{X}", "IMU.Acc{X}", "Compass {X}-axis"),
     ],
     ids=lambda names: names[1],

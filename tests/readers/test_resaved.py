@@ -123,7 +123,7 @@ def test_an_empty_cell_is_filled_in(tmp_path, empty):
         (text_of(HEADER[:-1], [row[:-1] for row in ROWS]), "no z column.*--no-mag"),
         (CLEAN.replace("Gyro X (°/s)", "Gyro X (rad/s)"), "different units"),
         (bytes(range(256)) * 9, "neither text"),
-        (b"\xd0\xcf\x11\xe0" + bytes(99), "export it as CSV"),
+        (b"\xd0\xcf\x11\xe0" + bytes(99), "save it as .xlsx or CSV"),
     ],
     ids=range(9),
 )

@@ -1,4 +1,4 @@
-"""Any delimited text whose header tells the columns, in one file or in a file per sensor."""
+"""Any table whose header tells the columns, in one file or in a file per sensor."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -6,52 +6,88 @@ from dataclasses import replace
 from harness.readers.log import Channel, Log
 from harness.readers.options import ReadOptions
 from harness.readers.text.channels import read_channels, require_sensors
+from harness.readers.text.clocks import find_clock
 from harness.readers.text.companions import companions
-from harness.readers.text.roles import WITHOUT_GRAVITY, Group, find_groups
+from harness.readers.text.roles import Group, find_groups, unknown_vectors
 from harness.readers.text.table import Table
 
 Choice = Mapping[str, tuple[Table, Group]]
 
+REVERSED = "-x,-y,-z"
+MAY_BE_IOS = (
+    "Warning: if this is from Apple's Core Motion, which gives acceleration the opposite sign, "
+    f"give --acc-axes={REVERSED}."
+)
+_ESSENTIAL = {"gyr", "acc"}
+
 
 def read(
-    table: Table, options: ReadOptions, name: str = "delimited text", others: Sequence[Table] = ()
+    table: Table,
+    options: ReadOptions,
+    name: str | None = None,
+    others: Sequence[Table] | None = None,
+    *,
+    knows_the_sign: bool = False,
 ) -> Log:
-    """Read a table, taking the sensors that it lacks from `others`, or else its companions."""
+    """Read every candidate for each sensor: a table's, and those of `others` or its companions."""
     notes: list[str] = []
-    if not (others or options.columns):
+    own = find_groups(table, options)
+    if options.columns and (options.is_positional or own.keys() >= _ESSENTIAL):
+        others = ()
+    elif others is None:
         others = companions(table, options, notes)
-    chosen = _choose([table, *others], options)
-    require_sensors(table, chosen)
-    if "gravity" in chosen and "user" in chosen["acc"][1].words and not options.acc_axes:
-        notes.append(
-            "Warning: if this is from Apple's Core Motion, which gives acceleration the opposite "
-            "sign, give --acc-axes=-x,-y,-z."
-        )
-    channels = read_choice(chosen, options, notes)
-    return Log(table.path, name, channels, table.stated_rate(), notes=notes)
+    found = {sensor: (table, group) for sensor, group in own.items()}
+    for place, other in enumerate(others, start=1):
+        _add_companion(found, other, place, options, notes)
+    require_sensors(table, found)
+    is_user = "user" in found["acc"][1].words and "gravity" in found
+    if is_user and not (knows_the_sign or options.acc_axes):
+        notes.append(MAY_BE_IOS)
+    if not options.is_positional and (unknown := unknown_vectors(table, own)):
+        notes.append(f"Found no use for {unknown}; if that is a sensor, name it with --columns.")
+    channels = read_choice(found, options, notes)
+    return Log(table.path, name or table.kind, channels, table.stated_rate(), notes=notes)
+
+
+def _add_companion(
+    found: dict[str, tuple[Table, Group]],
+    table: Table,
+    place: int,
+    options: ReadOptions,
+    notes: list[str],
+) -> None:
+    """Among equals the earlier table wins."""
+    options = options.without_columns()
+    groups = find_groups(table, options)
+    if found.keys() >= _ESSENTIAL and groups.keys() >= _ESSENTIAL:
+        return  # a recording of its own
+    is_whole = found.keys() >= _ESSENTIAL and found["gyr"][0] is found["acc"][0]
+    for name, group in groups.items():
+        if is_whole and not find_clock(table, options, group):
+            notes.append(f"Left out {table.label(group.columns)} of {table.path.name}: no times.")
+            continue
+        sensor = name.split()[0]
+        key = f"{sensor} {place} {name}" if sensor in found else sensor
+        found[key] = table, replace(group, place=place)
 
 
 def read_choice(chosen: Choice, options: ReadOptions, notes: list[str]) -> dict[str, Channel]:
     """Read each sensor from its table, and each table once."""
     channels: dict[str, Channel] = {}
-    tables = {table.path: table for table, _ in chosen.values()}
-    for path, table in tables.items():
-        groups = {sensor: group for sensor, (own, group) in chosen.items() if own.path == path}
-        source = replace(table, is_one_of_several=len(tables) > 1)
+    tables = {id(table): table for table, _ in chosen.values()}
+    is_several = len({table.path for table in tables.values()}) > 1
+    for table in tables.values():
+        groups = {sensor: group for sensor, (own, group) in chosen.items() if own is table}
+        source = replace(table, is_one_of_several=is_several)
         channels |= read_channels(source, groups, options, notes)
     return channels
 
 
-def _choose(tables: Sequence[Table], options: ReadOptions) -> Choice:
-    """The best columns for each sensor. Among equals the first table wins."""
-    chosen: dict[str, tuple[Table, Group]] = {}
-    for table in tables:
-        groups = find_groups(table, options)
-        if table is not tables[0] and {"gyr", "acc"} <= groups.keys() & chosen.keys():
-            continue  # a recording of its own
-        for sensor, group in groups.items():
-            if sensor not in chosen or group.rank < chosen[sensor][1].rank:
-                chosen[sensor] = table, group
-    if "acc" in chosen and not chosen["acc"][1].words & WITHOUT_GRAVITY:
-        chosen.pop("gravity", None)
-    return chosen
+def reverse_for_ios(log: Log, options: ReadOptions) -> None:
+    """Undo Core Motion's sign of acceleration, unless the user has given the axes."""
+    if not options.acc_axes:
+        log.amend("acc", axes=REVERSED)
+        log.notes.append(
+            "Reversed the acceleration, to which iOS gives the opposite sign. "
+            "To keep it, give --acc-axes=x,y,z."
+        )

@@ -6,7 +6,7 @@ from harness.readers.formats import delimited
 from harness.readers.log import Channel, Log
 from harness.readers.options import ReadOptions
 from harness.readers.text.channels import read_channels
-from harness.readers.text.companions import try_table
+from harness.readers.text.opening import try_table
 from harness.readers.text.roles import Group
 from harness.readers.text.table import Table
 

@@ -7,12 +7,15 @@ import numpy as np
 
 from harness.core.arrays import Floats
 from harness.readers.log import Channel, Log
+from harness.readers.turning import usual_length
 from harness.readers.variables import Variables, load_matlab, matrix, rate
 
 ENCODER_PREFIX = "enc_"
 
 _FIELD_SCALE = 100.0
 """The authors' factor from the sensor's arbitrary units to nominal microtesla."""
+_ARBITRARY = (0.1, 5.0)
+"""The norms to which that applies. Their recordings from other sensors are in microtesla."""
 _ENCODER_RATE = 1000.0
 _ENCODER_COLUMNS = 17
 _ENCODER_STARTS = {"gait_0.5_magd.mat": 31.311}
@@ -21,7 +24,7 @@ _ENCODER_STARTS = {"gait_0.5_magd.mat": 31.311}
 
 def _struct(variables: Variables) -> Variables | None:
     candidates = (variables, *(each for each in variables.values() if isinstance(each, Mapping)))
-    return next((each for each in candidates if "Gyroscope" in each), None)
+    return next((each for each in candidates if {"Gyroscope", "Acceleration"} <= each.keys()), None)
 
 
 def matches(variables: Variables) -> bool:
@@ -38,12 +41,16 @@ def read(variables: Variables, path: Path) -> Log:
     log.channels["gyr"] = Channel("Gyroscope", gyr, unit="rad/s")
     log.channels["acc"] = Channel("Acceleration", acc, unit="m/s^2")
     if "Magnetic" in fields:
-        mag = matrix(fields, "Magnetic", 3, path, len(gyr)) * _FIELD_SCALE
-        log.channels["mag"] = Channel(f"Magnetic × {_FIELD_SCALE:g}", mag, unit="uT")
+        mag = Channel("Magnetic", matrix(fields, "Magnetic", 3, path, len(gyr)))
+        if _ARBITRARY[0] < usual_length(mag.values) < _ARBITRARY[1]:
+            label = f"Magnetic × {_FIELD_SCALE:g}"
+            mag = Channel(label, mag.values, unit="uT", scale=_FIELD_SCALE)
+        log.channels["mag"] = mag
     encoders = path.with_name(ENCODER_PREFIX + path.name)
     if log.rate and path.name in _ENCODER_STARTS and encoders.is_file():
         time = np.arange(len(gyr)) / log.rate
         log.extra["true_roll"] = _shank_angle(encoders, _ENCODER_STARTS[path.name], time)
+        log.notes.append(f"Took true_roll from {encoders.name}.")
     return log
 
 

@@ -5,8 +5,8 @@ from itertools import islice
 from harness.readers.formats import delimited
 from harness.readers.log import Log
 from harness.readers.options import ReadOptions
-from harness.readers.text.companions import try_table
 from harness.readers.text.headings import parse_heading
+from harness.readers.text.opening import try_table
 from harness.readers.text.table import Table
 
 _MOST_FILES = 12
@@ -27,7 +27,7 @@ def matches(table: Table) -> bool:
 
 def read(table: Table, options: ReadOptions) -> Log:
     """Read an export. Its headings say everything, and it signs acceleration alike on any phone."""
-    return delimited.read(table, options, "phyphox export", _rest_of_export(table, options))
+    return delimited.read(table, options, "phyphox export", _rest_of_export(table, options) or None)
 
 
 def _rest_of_export(table: Table, options: ReadOptions) -> list[Table]:

@@ -1,7 +1,5 @@
 """The RepoIMU data set (Szczęsna et al., 2016): a header of two rows, and Vicon orientations."""
 
-from dataclasses import replace
-
 from harness.readers.formats import delimited
 from harness.readers.log import Log
 from harness.readers.options import ReadOptions
@@ -18,7 +16,6 @@ def matches(table: Table) -> bool:
 def read(table: Table, options: ReadOptions) -> Log:
     """Read a trial. Its truth counts from the first pose, and so needs anchoring to the earth."""
     log = delimited.read(table, options, "RepoIMU trial")
-    log.channels = {
-        name: replace(channel, unit=_UNITS.get(name)) for name, channel in log.channels.items()
-    }
+    for sensor, unit in _UNITS.items():
+        log.amend(sensor, unit=unit)
     return log

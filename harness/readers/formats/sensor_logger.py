@@ -12,7 +12,7 @@ import numpy as np
 
 from harness.core.errors import InputError
 from harness.core.files import read_text
-from harness.readers.formats.delimited import read_choice
+from harness.readers.formats.delimited import REVERSED, read_choice, reverse_for_ios
 from harness.readers.log import Channel, Log
 from harness.readers.options import ReadOptions
 from harness.readers.text.companions import companions
@@ -22,7 +22,6 @@ from harness.readers.text.table import Table
 from harness.readers.turning import usual_length
 from harness.readers.units import INSIDE
 
-_REVERSED = "-x,-y,-z"
 _METADATA_LIMIT = 1_000_000
 
 
@@ -51,9 +50,9 @@ def read(table: Table, options: ReadOptions) -> Log:
         acc = replace(acc, unit="g" if is_in_g else acc.unit)
     elif sources["acc"] == "acc" and is_reversed is None and not options.acc_axes:
         is_reversed = _guess_reversed(log.channels["gravity"], log.notes)
-    if is_reversed and not options.acc_axes:
-        log.notes.append("Reversed the acceleration, to which iOS gives the opposite sign.")
-    log.channels["acc"] = replace(acc, axes=_REVERSED if is_reversed else None)
+    log.channels["acc"] = replace(acc, is_linear="gravity" in sources)
+    if is_reversed:
+        reverse_for_ios(log, options)
     return log
 
 
@@ -102,6 +101,6 @@ def _guess_reversed(gravity: Channel, notes: list[str]) -> bool:
     notes.append(
         f"Without Metadata.csv the platform is unknown; took it as "
         f"{'iOS' if is_reversed else 'Android'}, since the phone is then the right way up. "
-        f"If not, give --acc-axes={'x,y,z' if is_reversed else _REVERSED}."
+        f"If not, give --acc-axes={'x,y,z' if is_reversed else REVERSED}."
     )
     return is_reversed

@@ -75,6 +75,11 @@ def read(path: Path, options: ReadOptions) -> Log:
             raise InputError(
                 f"{path}: the log has no {SENSOR_NAMES[sensor]} data; log {sources[0][0]}"
             )
+    used = {channel.clock.label for channel in log.channels.values() if channel.clock}
+    drivers = [key for key in sorted(clocks) if key[0] in _DRIVER_TOPICS]
+    if spare := [f"{key[0]}/{key[1]}" for key in drivers if clocks[key].label not in used]:
+        remedy = "; choose a gyroscope with --topic" if "gyro" in "".join(spare) else ""
+        log.notes.append(f"The log also holds {', '.join(spare)}{remedy}.")
     raw = [each.label for each in log.channels.values() if each.label in _DRIVER_TOPICS]
     if raw:
         log.notes.append(

@@ -9,7 +9,7 @@ from harness.readers.formats import delimited
 from harness.readers.log import Log
 from harness.readers.options import ReadOptions
 from harness.readers.text.body import read_columns
-from harness.readers.text.companions import try_table
+from harness.readers.text.opening import try_table
 from harness.readers.text.table import Table
 
 

@@ -1,15 +1,16 @@
 """A table's data as blocks of whole lines in UTF-8."""
 
 import codecs
+import io
 import re
 from collections.abc import Collection, Iterator
 
 from harness.core.errors import InputError
 from harness.readers.text import cells
+from harness.readers.text.lines import LONGEST_LINE
 from harness.readers.text.table import Table, split
 
 _BLOCK = 1 << 22
-_LONGEST_LINE = 1 << 20
 _TAIL_LINES = 20
 _LONE_RETURN = re.compile(rb"\r(?!\n|\Z)")
 
@@ -19,7 +20,7 @@ def read_blocks(table: Table, columns: Collection[int], notes: list[str]) -> Ite
     for block in _as_it_is(table) if _needs_no_decoding(table) else _decoded(table):
         if b"\0" in block:  # a power cut leaves zeros
             block = block.replace(b"\0", b"")
-        if len(block) - block.rfind(b"\n") > _LONGEST_LINE:
+        if len(block) - block.rfind(b"\n") > LONGEST_LINE:
             raise InputError(
                 f"{table.path}: has a line of over a million characters; cut the file there"
             )
@@ -30,21 +31,21 @@ def read_blocks(table: Table, columns: Collection[int], notes: list[str]) -> Ite
 
 
 def _needs_no_decoding(table: Table) -> bool:
-    with table.path.open("rb") as file:
+    with table.open() as file:
         return table.encoding.startswith("utf-8") and not _LONE_RETURN.search(
-            file.read(_LONGEST_LINE)
+            file.read(LONGEST_LINE)
         )
 
 
 def _as_it_is(table: Table) -> Iterator[bytes]:
-    with table.path.open("rb") as file:
+    with table.open() as file:
         file.seek(len(codecs.BOM_UTF8) if table.encoding == "utf-8-sig" else 0)
         for _ in table.preamble:
             file.readline()
         while True:  # finding the block's end first saves copying it
             start = file.tell()
             file.seek(start + _BLOCK)
-            size = _BLOCK + len(file.readline(_LONGEST_LINE))
+            size = _BLOCK + len(file.readline(LONGEST_LINE))
             file.seek(start)
             if not (block := file.read(size)):
                 return
@@ -52,11 +53,11 @@ def _as_it_is(table: Table) -> Iterator[bytes]:
 
 
 def _decoded(table: Table) -> Iterator[bytes]:
-    with table.path.open(encoding=table.encoding, errors="replace") as file:
+    with io.TextIOWrapper(table.open(), table.encoding, errors="replace") as file:
         for _ in table.preamble:
             file.readline()
         while block := file.read(_BLOCK):
-            yield (block + file.readline(_LONGEST_LINE)).encode()
+            yield (block + file.readline(LONGEST_LINE)).encode()
 
 
 def _ends_early(block: bytes, table: Table, columns: Collection[int]) -> bool:

@@ -6,10 +6,12 @@ from harness.core.errors import InputError
 from harness.readers.log import Channel
 from harness.readers.options import ReadOptions
 from harness.readers.text.body import read_columns
-from harness.readers.text.clocks import find_clock, make_clock
-from harness.readers.text.roles import Group
+from harness.readers.text.clocks import find_clock, make_clock, stamp_columns
+from harness.readers.text.roles import WITHOUT_GRAVITY, Group
 from harness.readers.text.table import Table
 from harness.readers.units import SENSOR_NAMES
+
+_LISTED = 12
 
 
 def read_channels(
@@ -23,18 +25,24 @@ def read_channels(
     chosen = {name: clock or find_clock(table, options, group) for name, group in groups.items()}
     stamps = {each for each in chosen.values() if each}
     wanted: dict[str, Sequence[int]] = {name: group.columns for name, group in groups.items()}
-    times: dict[str, Sequence[int]] = {str(each): each[:1] for each in stamps}
+    times: dict[str, Sequence[int]] = {str(each): stamp_columns(table, each[0]) for each in stamps}
+    notes += table.notes
     read = read_columns(table, wanted | times, notes, times)
     clocks = {
-        each: make_clock(table, *each, read[str(each)], _label(table, each[:1])) for each in stamps
+        each: make_clock(table, *each, read[str(each)], table.label(each[:1])) for each in stamps
     }
     return {
         name: Channel(
-            _label(table, group.columns),
+            table.label(group.columns),
             read[name].values,
             clocks[stamp] if (stamp := chosen[name]) else None,
             group.unit,
             read[name].blank,
+            per_sample="increment" in group.words,
+            is_linear=bool(group.words & WITHOUT_GRAVITY),
+            rank=group.rank,
+            option="" if group.place else group.option,
+            source=table.path,
         )
         for name, group in groups.items()
     }
@@ -51,18 +59,18 @@ def require_sensors(table: Table, found: Mapping[str, object]) -> None:
             "acc,gyr,mag,skip), the scales (--acc-scale with --acc-unit, --gyr-scale with "
             "--gyr-unit) and, unless one column is the time, the sample rate (--rate)"
         )
-    names = [heading[:30] for heading in table.headings if heading]
-    listing = ", ".join(map(repr, names[:8])) + (", ..." if len(names) > 8 else "")
+    among = f" among {_listing(table.headings)}" if any(table.headings) else ""
+    spare = table.width - 3 * (2 - len(missing))
+    remedy = ", or name them with --columns" if spare >= 3 * len(missing) else ""
     raise InputError(
-        f"{table.path}: no {' or '.join(missing)} columns{f' among {listing}' if names else ''}; "
-        "export them too, or name them with --columns"
+        f"{table.path}: no {' or '.join(missing)} columns{among}; export them too{remedy}"
     )
 
 
-def _label(table: Table, columns: Sequence[int]) -> str:
-    names = [
-        repr(table.headings[column]) if column < len(table.headings) else f"column {column + 1}"
-        for column in columns
-    ]
-    span = names[0] if len(names) == 1 else f"{names[0]} to {names[-1]}"
-    return f"{span} of {table.path.name}" if table.is_one_of_several else span
+def _listing(headings: Sequence[str]) -> str:
+    """The first headings. Long ones keep both ends, or all of them if two would look alike."""
+    names = list(dict.fromkeys(filter(None, headings)))
+    shown = names[:_LISTED]
+    short = [name if len(name) < 40 else f"{name[:10]}...{name[-25:]}" for name in shown]
+    listing = ", ".join(map(repr, short if len(set(short)) == len(shown) else shown))
+    return listing + (", ..." if len(names) > _LISTED else "")

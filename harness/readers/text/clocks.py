@@ -8,6 +8,7 @@ from harness.readers.log import Clock
 from harness.readers.options import ReadOptions
 from harness.readers.text import cells
 from harness.readers.text.body import Columns
+from harness.readers.text.headings import NANOSECONDS
 from harness.readers.text.roles import Group, given_roles, heading_of
 from harness.readers.text.table import Table
 from harness.readers.units import FACTORS
@@ -21,7 +22,7 @@ def find_clock(table: Table, options: ReadOptions, group: Group) -> tuple[int, b
     for role in ("time", "counter"):
         if role in given:
             return given[role], role == "counter"
-    if options.columns and "=" not in options.columns[0]:
+    if options.is_positional:
         return None
     filled = [column for column in range(len(table.headings)) if table.cells_of(column)]
     steps = [column for column in filled if _holds_steps(table, column)]
@@ -37,9 +38,18 @@ def find_clock(table: Table, options: ReadOptions, group: Group) -> tuple[int, b
     return (counters[0], True) if counters else None
 
 
+def stamp_columns(table: Table, column: int) -> tuple[int, ...]:
+    """A clock's column, and the next one if that holds the nanoseconds of its seconds."""
+    seconds, fraction = (heading_of(table, each).words for each in (column, column + 1))
+    is_pair = seconds[:-1] == fraction[:-1] and NANOSECONDS & set(fraction[-1:])
+    return (column, column + 1) if is_pair else (column,)
+
+
 def make_clock(table: Table, column: int, is_counter: bool, read: Columns, label: str) -> Clock:
     """The clock of a column that has been read."""
     ticks = read.values[:, 0]
+    if read.values.shape[1] == 2:
+        return Clock(label, ticks + read.values[:, 1] * 1e-9, 1.0)
     if table.holds_times(column):
         resolution = cells.time_resolution(table.cells_of(column))
         return Clock(label, ticks, 1.0, wraps=_WRAPS_OF_A_DAY, resolution=resolution)
@@ -72,8 +82,9 @@ def _merit(table: Table, column: int, group: Group) -> tuple[int, ...]:
     """Best is one that runs, then a fine one, the sensor's own, one with a unit, and the first."""
     sample = table.cells_of(column)
     heading = heading_of(table, column)
-    own_sensor = heading_of(table, group.columns[0]).sensor
-    is_own = heading.sensor is not None and heading.sensor == own_sensor
+    own = heading_of(table, group.columns[0])
+    is_own = heading.sensor is not None and heading.sensor == own.sensor
+    is_own |= not heading.sensor and bool(own.words) and heading.words[:1] == own.words[:1]
     is_own |= {"header", "stamp"} <= set(heading.words)  # in ROS, beside the time of arrival
     starts_block = column > 2 and column + 1 == min(group.columns) and _follows_axis(table, column)
     has_unit = bool(heading.unit("time")) and not table.holds_times(column)

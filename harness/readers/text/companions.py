@@ -4,14 +4,15 @@ import re
 from pathlib import Path
 
 from harness.core import limits
-from harness.core.errors import InputError
 from harness.readers.options import ReadOptions
 from harness.readers.text.headings import sensor_of, split_words
+from harness.readers.text.opening import try_table
 from harness.readers.text.roles import WITHOUT_GRAVITY
-from harness.readers.text.table import Table, open_table
+from harness.readers.text.table import Table
 
-TEXT_SUFFIXES = (".csv", ".txt", ".tsv", ".dat", ".log")
+TEXT_SUFFIXES = (".csv", ".txt", ".tsv", ".dat", ".log", ".gcsv")
 _HEADER_ONLY = 200
+_WHOLE_UNIT = ("inertial", "imu")
 _QUALIFIERS = WITHOUT_GRAVITY | set(
     split_words("uncalibrated calibrated total raw high g field velocity rotation sensor data")
     + split_words("with mit avec")
@@ -22,7 +23,7 @@ def recording_name(path: Path) -> tuple[str, ...] | None:
     """The words of a file's name that are not about its sensor; None if none of them is."""
     words = split_words(re.sub(r"[\d.]+\s*hz", "", path.stem, flags=re.IGNORECASE))
     sensors = [
-        word for word in words if sensor_of(word) not in (None, "truth") or word == "inertial"
+        word for word in words if sensor_of(word) not in (None, "truth") or word in _WHOLE_UNIT
     ]
     if not sensors:
         return None
@@ -43,19 +44,9 @@ def companions(table: Table, options: ReadOptions, notes: list[str]) -> list[Tab
         and path.is_file()
         and not path.name.startswith(".")
     ]
-    tables = {path: try_table(path, options) for path in paths}
+    limits.check_files(len(paths), table.path.parent)
+    tables = {path: try_table(path, options.without_columns()) for path in paths}
     for path in paths:
         if tables[path] is None and path.stat().st_size > _HEADER_ONLY:
             notes.append(f"Left out {path.name}, which cannot be read; name it to learn why.")
     return list(filter(None, tables.values()))
-
-
-def try_table(path: Path, options: ReadOptions) -> Table | None:
-    """A file as a table, or None if it is none. Loggers leave empty files for idle sensors."""
-    if not path.is_file():
-        return None
-    limits.check_bytes(path.stat().st_size, path)
-    try:
-        return open_table(path, options)
-    except InputError:
-        return None

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import pairwise
 
 from harness.readers.units import FACTORS, find_unit
 
@@ -21,14 +22,23 @@ _TIME = re.compile(
     r"t|ts|\w*time|time(stamp|s)\w*|stamp|elapsed|epoch|zeit\w*|temps|tiempo|tempo|tijd|czas|čas"
     r"|время|时间|時間|시간|micros|millis"
 )
-_NOT_TIME = frozenset(("dt", "delta", "period", "interval", "relative", "nsec", "nsecs", "nanosec"))
+NANOSECONDS = frozenset(("nsec", "nsecs", "nanosec"))
+"""In ROS, the second half of a stamp."""
+_NOT_TIME = NANOSECONDS | {"dt", "delta", "period", "interval", "relative"}
 _STEP = re.compile(r"dt|delta(t|time)|time(delta|diff|step)|(sample|time)?(period|interval)")
 _SHORTHANDS = (
     (r"(?i)^\W*ac[_ ]?(?=[xyz](?![a-z]))", "acc "),
     (r"(?i)^\W*gy[_ ]?(?=[xyz](?![a-z]))", "gyr "),
     (r"(?i)ang[_ .]?(vel(ocity)?|rate)", " angvel "),
+    (r"(?i)(?<![a-z])g[-_ ]?(force|f)[_ ]?([xyz])(?![a-z])", r"acc \2 (g)"),
+    (
+        r"(?i)(delta[_ ]?(theta|ang(le)?)|(?<![a-z])dtheta)[_ .]?(?=[xyz]| [0-2] )",
+        " gyr increment ",
+    ),
+    (r"(?i)(delta[_ ]?v(el(ocity)?)?|(?<![a-z])dvel)[_ .]?(?=[xyz]| [0-2] )", " acc increment "),
 )
 _COUNTER = re.compile(r"(packet|sample|frame)?(counter|count|number|index|no|nr)?|seq|idx|n")
+_CHIP = re.compile(r"[a-z]{2,4}\d{3}|(lsm|lis|ism)\d")
 _RATE_AXES = {"roll": "x", "pitch": "y", "yaw": "z"}
 _TELLING_UNITS = {
     "gyr": tuple(FACTORS["gyr"]),
@@ -141,6 +151,10 @@ def _take_sensor(words: list[str]) -> str | None:
     if first in _LETTERS and len(words) > 1:
         words.remove(first)
         return _LETTERS[first]
+    for place, (letter, axis) in enumerate(pairwise(words)):  # behind a chip: bmi160_a_x
+        is_behind_a_chip = _CHIP.match("".join(words[:place]))
+        if is_behind_a_chip and letter in _LETTERS and axis in ("x", "y", "z"):
+            return _LETTERS[words.pop(place)]
     return None
 
 

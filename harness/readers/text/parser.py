@@ -18,7 +18,8 @@ import numpy as np
 from harness.core.arrays import Flags, Floats
 from harness.readers.log import counted
 from harness.readers.text import cells
-from harness.readers.text.table import SPACES, Table, extent, is_comment, split, without_colours
+from harness.readers.text.lines import without_colours
+from harness.readers.text.table import SPACES, Table, extent, is_comment, split
 
 _MOST_THREADS = 4
 _SMALL_BLOCK = 20_000

@@ -2,13 +2,15 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 
 from harness.core.errors import InputError, suggest
 from harness.readers.options import ROLES, SKIP, ReadOptions
+from harness.readers.text.cells import looks_numeric
 from harness.readers.text.headings import Heading, parse_heading, sensor_of, split_words
-from harness.readers.text.table import SPACES, Table, extent, squeeze
+from harness.readers.text.soundness import check_one_device, check_width
+from harness.readers.text.table import Table, squeeze
 from harness.readers.units import SENSOR_NAMES, SENSORS
 
 _AXES = {
@@ -18,20 +20,18 @@ _AXES = {
 _NOT_READINGS = frozenset(
     {"bias", "offset", "cov", "covariance", "std", "var", "variance", "error", "err", "setpoint"}
     | {"earth", "global", "world", "free", "accuracy", "status"}
+    | {"valid", "flag", "flags", "ok", "ready", "healthy", "clip", "clipping", "saturated"}
 )
-_DEVICE = re.compile(r"(device|node|imu)(id|name)?|sensor(id|name)|(mac)?address|mac")
+_NO_SENSOR = _NOT_READINGS | set(
+    split_words("q quat quaternion orientation euler angle pos position vel velocity")
+)
 WITHOUT_GRAVITY = frozenset(
     {"linear", "lin", "user", "lineare", "linéaire", "lineal", "without", "ohne", "sans"}
 )
-_SECOND_BEST = WITHOUT_GRAVITY | {
-    "raw",
-    "uncal",
-    "uncalibrated",
-    "high",
-    "filtered",
-    "true",
-    "alpha",
-}
+_UNCALIBRATED = {"raw", "uncal", "uncalibrated", "high", "true", "alpha", "increment", "motion"}
+_SMOOTHED = re.compile(
+    r"smooth\w*|filt\w*|lpf?|lowpass|avg|average\w*|mean|ema|kalman|kf|est|estimated?|heading"
+)
 
 
 @dataclass(frozen=True)
@@ -42,17 +42,23 @@ class Group:
     unit: str | None = None
     words: frozenset[str] = frozenset()
     """What else the headings and the file's name say."""
+    option: str = ""
+    """What the user gives to have these columns rather than others."""
+    place: int = 0
+    """Of its file, among those of the recording."""
 
     @property
-    def rank(self) -> int:
-        """Lower is nearer to a calibrated sensor's own reading."""
-        return len(self.words & _SECOND_BEST) + len(self.words & WITHOUT_GRAVITY)
+    def rank(self) -> tuple[int, int]:
+        """Lower is better: a calibrated reading, then a raw one, a smoothed one, a linear one."""
+        smoothed = any(map(_SMOOTHED.fullmatch, self.words))
+        doubts = len(self.words & _UNCALIBRATED) + 2 * smoothed - ("unfilt" in self.words)
+        return doubts + 4 * bool(self.words & WITHOUT_GRAVITY), self.place
 
 
 def given_roles(table: Table, options: ReadOptions) -> dict[str, int]:
     """The columns that the user named."""
     entries = options.columns or ()
-    if entries and "=" not in entries[0]:
+    if options.is_positional:
         if len(entries) > table.width:
             raise InputError(
                 f"{table.path}: --columns lists {len(entries)} columns but the file has "
@@ -75,18 +81,19 @@ def _column_called(table: Table, heading: str) -> int:
 
 
 def find_groups(table: Table, options: ReadOptions) -> dict[str, Group]:
-    """The best complete set of columns for each sensor that the table has."""
-    given = given_roles(table, options)
-    groups = _given_groups(table, given)
-    if options.columns and "=" not in options.columns[0]:
+    """Each complete set of columns for a sensor. Rivals have keys such as `acc 2`."""
+    groups = _given_groups(table, given_roles(table, options))
+    if options.is_positional:
+        check_one_device(table)
         return groups
-    for sensor, candidates in _candidates(table).items():
-        is_wanted = sensor not in groups and not (sensor == "mag" and options.no_mag)
-        if is_wanted and (group := _choose(table, sensor, candidates, options.topic)):
-            groups[sensor] = group
+    taken = {column for group in groups.values() for column in group.columns}
+    for sensor, candidates in _candidates(table, taken).items():
+        if sensor not in groups and not (sensor == "mag" and options.no_mag):
+            for place, group in enumerate(_complete(table, sensor, candidates, options.topic)):
+                groups[f"{sensor} {place + 1}" if place else sensor] = group
     if groups:
-        _check_width(table)
-        _check_one_device(table)
+        check_width(table)
+        check_one_device(table)
     return groups
 
 
@@ -99,7 +106,8 @@ def _given_groups(table: Table, given: Mapping[str, int]) -> dict[str, Group]:
                 raise InputError(f"{table.path}: --columns lacks {missing[0]}; add it")
             continue
         columns = tuple(given[role] for role in roles)
-        groups[sensor] = Group(columns, _unit(table, sensor, columns))
+        words = frozenset(heading_of(table, columns[0]).words) & {"increment"}
+        groups[sensor] = Group(columns, _unit(table, sensor, columns), words)
     return groups
 
 
@@ -124,7 +132,7 @@ def _unit(table: Table, sensor: str, columns: tuple[int, ...]) -> str | None:
 _Axes = dict[str, list[int]]
 
 
-def _candidates(table: Table) -> dict[str, dict[frozenset[str], _Axes]]:
+def _candidates(table: Table, taken: set[int]) -> dict[str, dict[frozenset[str], _Axes]]:
     """Columns by sensor, then by the other words of their headings, then by axis."""
     name_words = split_words(table.path.stem)
     named = {sensor_of(word) for word in name_words} - {None, "truth"}
@@ -133,10 +141,12 @@ def _candidates(table: Table) -> dict[str, dict[frozenset[str], _Axes]]:
     found: dict[str, dict[frozenset[str], _Axes]] = defaultdict(dict)
     for column, heading in enumerate(map(parse_heading, table.headings)):
         sensor, by_unit = heading.sensor, heading.sensor_by_unit
-        if sensor is None and set(heading.words) <= {"axis", "value", "values"}:
+        if sensor is None and set(heading.words) <= {"axis", "value", "values", "field", "vector"}:
             sensor = by_name
         sensor = "gravity" if only_gravity and sensor == "acc" else sensor or by_unit
         if sensor is None or heading.axis is None or _NOT_READINGS & set(heading.words):
+            continue
+        if column in taken:
             continue
         if by_unit and sensor not in (by_unit, "gravity") and not heading.unit(sensor):
             continue
@@ -145,9 +155,9 @@ def _candidates(table: Table) -> dict[str, dict[frozenset[str], _Axes]]:
     return found
 
 
-def _choose(
+def _complete(
     table: Table, sensor: str, candidates: Mapping[frozenset[str], _Axes], topic: str | None
-) -> Group | None:
+) -> list[Group]:
     name_words = set(split_words(table.path.stem))
     about_file = name_words if any(map(sensor_of, name_words)) else set()
     groups = [
@@ -158,17 +168,39 @@ def _choose(
     ]
     if not groups:
         _refuse_incomplete(table, sensor, candidates)
-        return None
+    groups = [each for each in groups if _may_hold_numbers(table, each)] or groups
     if topic:
         groups = [each for each in groups if set(split_words(topic)) <= each.words] or groups
-    groups.sort(key=lambda group: group.rank)
-    if len(groups) > 1 and groups[0].rank == groups[1].rank:
-        first, second = (table.headings[group.columns[0]] for group in groups[:2])
-        raise InputError(
-            f"{table.path}: both '{first}' and '{second}' may be the {SENSOR_NAMES[sensor]}; "
-            "choose with --topic and a word of the headings, or with --columns"
-        )
-    return groups[0]
+    groups.sort(key=lambda group: (group.rank, len(group.words)))
+    return [replace(each, option=_option(table, sensor, each, groups)) for each in groups]
+
+
+def _may_hold_numbers(table: Table, group: Group) -> bool:
+    sample = table.cells_of(group.columns[0])
+    return not sample or any(map(looks_numeric, sample))
+
+
+def _option(table: Table, sensor: str, group: Group, rivals: Sequence[Group]) -> str:
+    """A word that only its headings have, which chooses the other sensors too; else its columns."""
+    others = {word for each in rivals if each is not group for word in each.words}
+    own = [word for word in heading_of(table, group.columns[0]).words if word not in others]
+    if own and len(rivals) > 1:
+        return f"--topic {own[0]}"
+    prefix = "true_q" if sensor == "truth" else f"{sensor}_"
+    pairs = zip(_AXES[sensor][0], group.columns, strict=True)
+    return "--columns " + ",".join(f"{prefix}{axis}={column + 1}" for axis, column in pairs)
+
+
+def unknown_vectors(table: Table, groups: Mapping[str, Group]) -> str:
+    """The sets of x, y and z whose headings name nothing that we know, as a message lists them."""
+    used = {column for group in groups.values() for column in group.columns}
+    vectors: dict[tuple[str, ...], dict[str, int]] = defaultdict(dict)
+    for column, heading in enumerate(map(parse_heading, table.headings)):
+        is_known = heading.sensor or column in used or _NO_SENSOR & set(heading.words)
+        if heading.axis and not is_known:
+            vectors[heading.words][heading.axis] = column
+    found = [[axes[axis] for axis in "xyz"] for axes in vectors.values() if len(axes) == 3]
+    return ", ".join(map(table.label, found[:3]))
 
 
 def _refuse_incomplete(
@@ -181,30 +213,3 @@ def _refuse_incomplete(
                 f"{table.path}: the {SENSOR_NAMES[sensor]} has no {missing.pop()} column; "
                 f"name it with --columns, or {remedy}"
             )
-
-
-def _check_width(table: Table) -> None:
-    """Headings can be trusted only if they line up with the cells."""
-    filled = sorted(map(extent, table.sample))[len(table.sample) // 2]
-    if filled > len(table.headings):
-        raise InputError(
-            f"{table.path}: the rows have {filled} cells under {len(table.headings)} headings; "
-            "if commas mark decimals too, export with semicolons, else give --columns in order"
-        )
-    if table.delimiter == SPACES and filled < len(table.headings):
-        raise InputError(
-            f"{table.path}: spaces part {filled} cells but {len(table.headings)} headings; "
-            "export with commas or tabs, or give --columns in order"
-        )
-
-
-def _check_one_device(table: Table) -> None:
-    """Rows of several devices, taken as one, would look like a violent shaking."""
-    for column, heading in enumerate(table.headings):
-        if _DEVICE.fullmatch(squeeze(heading)):
-            devices = sorted({cell.strip()[:30] for cell in table.cells_of(column)})
-            if 1 < len(devices) <= len(table.sample) / 3:
-                raise InputError(
-                    f"{table.path}: '{heading}' shows rows of {len(devices)} devices "
-                    f"({', '.join(devices[:3])}); save each device's rows as a file of its own"
-                )

@@ -1,26 +1,28 @@
 """The layout of a delimited file, worked out from its first lines."""
 
 import csv
+import io
+import math
 import re
 import statistics
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
+from typing import BinaryIO
 
 from harness.core import limits
 from harness.core.errors import InputError
-from harness.core.files import detect_encoding
 from harness.readers.options import ReadOptions
 from harness.readers.text import cells
 from harness.readers.text.header import find_header
+from harness.readers.text.lines import Head
 
 SPACES = "spaces"
 """The delimiter that stands for any run of white space."""
 
-_HEAD_BYTES = 1 << 18
-_HEAD_LINES = 400
 _SAMPLE_ROWS = 60
 _SAMPLE_CELLS = 300
 _COMMENT = re.compile(r"\s*(#(?![A-Z/0]+[!?,;\t])|//|%)")
@@ -50,6 +52,24 @@ class Table:
     expected_rows: int
     is_one_of_several: bool = False
     """Messages about its columns then name the file too."""
+    kind: str = "delimited text"
+    content: bytes | None = None
+    """The rows, if they were rewritten from another layout and so are not the file's."""
+    notes: tuple[str, ...] = ()
+    """What was left out in rewriting."""
+
+    def open(self) -> BinaryIO:
+        """The bytes of the table."""
+        return self.path.open("rb") if self.content is None else io.BytesIO(self.content)
+
+    def label(self, columns: Sequence[int]) -> str:
+        """How messages name some columns."""
+        names = [
+            repr(self.headings[column]) if column < len(self.headings) else f"column {column + 1}"
+            for column in columns
+        ]
+        span = names[0] if len(names) == 1 else f"{names[0]} to {names[-1]}"
+        return f"{span} of {self.path.name}" if self.is_one_of_several else span
 
     def cells_of(self, column: int) -> list[str]:
         """The filled cells of a column in the sample."""
@@ -66,6 +86,16 @@ class Table:
         known = [squeeze(heading) for heading in self.headings]
         wanted = [squeeze(name) for name in names]
         return [known.index(name) for name in wanted] if set(wanted) <= set(known) else None
+
+    def stated_number(self, key: str) -> float | None:
+        """The value of a line such as `gscale,0.001` above the data."""
+        for line in self.preamble:
+            row = split(line, self.delimiter)
+            if len(row) > 1 and squeeze(row[0]) == squeeze(key):
+                with suppress(ValueError):
+                    number = float(cells.plain_number(row[1], "either"))
+                    return number if math.isfinite(number) else None
+        return None
 
     def stated_rate(self) -> float | None:
         """The sample rate that the lines above the data give, if they give just one."""
@@ -91,11 +121,6 @@ def split(line: str, delimiter: str) -> list[str]:
     return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
 
 
-def without_colours(text: str) -> str:
-    """Text without the colour codes that a capture of a serial terminal holds."""
-    return re.sub(r"\x1b\[[0-9;]*m", "", text)
-
-
 def is_comment(line: str) -> bool:
     """Whether a line is a remark. A spreadsheet's #DIV/0! is not."""
     return _COMMENT.match(line) is not None
@@ -106,24 +131,59 @@ def extent(row: Sequence[str]) -> int:
     return next((i + 1 for i in reversed(range(len(row))) if row[i].strip()), 0)
 
 
-def open_table(path: Path, options: ReadOptions) -> Table:
-    """Find a file's encoding, delimiter, decimal mark, header and first row of data."""
-    encoding, lines = _head(path)
+def table_of(
+    path: Path,
+    kind: str,
+    headings: tuple[str, ...],
+    rows: Sequence[str] | bytes,
+    notes: Iterable[str] = (),
+) -> Table:
+    """A table of comma-separated rows that were made from a file of another layout."""
+    content = rows if isinstance(rows, bytes) else "\n".join([*rows, ""]).encode(errors="replace")
+    if not content.strip():
+        raise InputError(f"{path}: holds no whole sample; record for longer")
+    sample = tuple(
+        line.decode().rstrip().split(",") for line in islice(io.BytesIO(content), _SAMPLE_ROWS)
+    )
+    width, count = _usual_width(sample), content.count(b"\n")
+    table = Table(path, "utf-8", ",", "point", (), headings, sample, width, count)
+    return replace(table, kind=kind, content=content, notes=tuple(notes))
+
+
+def _usual_width(sample: Iterable[Sequence[str]]) -> int:
+    return max(Counter(map(len, sample)).items(), key=lambda pair: (pair[1], pair[0]))[0]
+
+
+def open_table(path: Path, head: Head, options: ReadOptions) -> Table:
+    """Find a delimited file's delimiter, decimal mark, header and first row of data."""
+    encoding, lines = head
     delimiter = _find_delimiter(lines)
     rows = [[] if is_comment(line) else split(line, delimiter) for line in lines]
     data = _data_rows(rows)
     if not data:
-        raise InputError(f"{path}: holds no rows of numbers; check that the export finished")
+        raise InputError(f"{path}: {_why_no_rows(lines)}")
     if delimiter == SPACES and _has_empty_cells(lines, data):
         delimiter = " "
         rows = [split(line, delimiter) for line in lines]
     sample = tuple(rows[index] for index in data[:_SAMPLE_ROWS])
-    width = max(Counter(map(len, sample)).items(), key=lambda pair: (pair[1], pair[0]))[0]
+    width = _usual_width(sample)
     headings, start = find_header([_split_header(line, delimiter) for line in lines[: data[0]]])
     decimal = options.decimal or _find_decimal(path, [rows[index] for index in data])
     expected = _expected_rows(path, encoding, [lines[index] for index in data])
     preamble = tuple(lines[:start])
     return Table(path, encoding, delimiter, decimal, preamble, headings, sample, width, expected)
+
+
+def _why_no_rows(lines: Sequence[str]) -> str:
+    filled = [line.strip() for line in lines if line.strip()]
+    if filled and filled[0].startswith(("{", "[", "<")):
+        return "JSON, XML and printed arrays are not read; export it as CSV"
+    if sum(bool(re.search(r"\d", line)) for line in filled) < 3:
+        return "holds no rows of numbers; check that the export finished"
+    return (
+        "its lines have neither three or more columns of numbers nor labels such as ax and gx; "
+        "log the three axes of the gyroscope and of the accelerometer"
+    )
 
 
 def _expected_rows(path: Path, encoding: str, lines: Sequence[str]) -> int:
@@ -132,21 +192,6 @@ def _expected_rows(path: Path, encoding: str, lines: Sequence[str]) -> int:
     if expected > 2 * limits.MAX_SAMPLES:  # later rows may well be longer, but not twice as long
         limits.check_samples(expected, path)
     return expected
-
-
-def _head(path: Path) -> tuple[str, list[str]]:
-    with path.open("rb") as file:
-        head = file.read(_HEAD_BYTES)
-    if not head:
-        raise InputError(f"{path}: the file is empty; check that the export finished")
-    encoding = detect_encoding(head[:4096] if b"\0" in head[:4096] else head)
-    text = head.decode(encoding, errors="replace")
-    if len(re.findall(r"[\x00-\x08\x0e-\x1a]", text[:2000])) > len(text[:2000]) / 50:
-        raise InputError(
-            f"{path}: neither text nor a binary format that imu-hil reads; export it as CSV"
-        )
-    lines = re.split(r"\r\n|\r|\n", without_colours(text))
-    return encoding, (lines[:-1] if len(head) == _HEAD_BYTES else lines)[:_HEAD_LINES]
 
 
 def _split_header(line: str, delimiter: str) -> list[str]:

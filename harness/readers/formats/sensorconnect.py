@@ -1,0 +1,35 @@
+"""CSV of MicroStrain's SensorConnect, whose headings name a device and a channel, but no unit."""
+
+import re
+from dataclasses import replace
+
+from harness.readers.formats import delimited
+from harness.readers.log import Log
+from harness.readers.options import ReadOptions
+from harness.readers.text.table import Table
+
+_UNITS = {
+    "scaledGyro": "rad/s",
+    "deltaTheta": "rad/s",
+    "estAngularRate": "rad/s",
+    "scaledAccel": "g",
+    "deltaVel": "g",
+    "estCompensatedAccel": "m/s^2",
+    "estLinearAccel": "m/s^2",
+    "scaledMag": "gauss",
+}
+_CHANNEL = re.compile(rf"\b({'|'.join(_UNITS)})X")
+
+
+def matches(table: Table) -> bool:
+    """Whether the table has one of the channels, behind the name of an inertial device."""
+    return any(each.startswith("inertial-") and _CHANNEL.search(each) for each in table.headings)
+
+
+def read(table: Table, options: ReadOptions) -> Log:
+    """Read the readings, or the increments of angle and velocity."""
+    log = delimited.read(table, options, "SensorConnect export")
+    for name, channel in log.channels.items():
+        if found := _CHANNEL.search(channel.label):
+            log.channels[name] = replace(channel, unit=channel.unit or _UNITS[found[1]])
+    return log
