@@ -39,7 +39,7 @@ def read(
     found = {sensor: (table, group) for sensor, group in own.items()}
     for place, other in enumerate(others, start=1):
         _add_companion(found, other, place, options, notes)
-    require_sensors(table, found)
+    require_sensors(table, own, found)
     is_user = "user" in found["acc"][1].words and "gravity" in found
     if is_user and not (knows_the_sign or options.acc_axes):
         notes.append(MAY_BE_IOS)

@@ -1,6 +1,6 @@
 """From chosen columns to channels."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 from harness.core.errors import InputError
 from harness.readers.log import Channel
@@ -8,7 +8,7 @@ from harness.readers.options import ReadOptions
 from harness.readers.text.body import read_columns
 from harness.readers.text.clocks import find_clock, make_clock, stamp_columns
 from harness.readers.text.roles import WITHOUT_GRAVITY, Group
-from harness.readers.text.table import Table
+from harness.readers.text.table import Table, extent
 from harness.readers.units import SENSOR_NAMES
 
 _LISTED = 12
@@ -48,19 +48,21 @@ def read_channels(
     }
 
 
-def require_sensors(table: Table, found: Mapping[str, object]) -> None:
-    """Refuse a table without a gyroscope or an accelerometer, and say what it has instead."""
+def require_sensors(table: Table, own: Collection[str], beside: Collection[str] = ()) -> None:
+    """Refuse if neither a table nor those beside it have both sensors, and say what it has."""
+    found = {*own, *beside}
     missing = [SENSOR_NAMES[sensor] for sensor in ("gyr", "acc") if sensor not in found]
     if not missing:
         return
     if not table.headings and not found:
+        filled = max(extent(row) for row in table.sample if len(row) == table.width)
         raise InputError(
-            f"{table.path}: {table.width} columns of numbers and no header; give --columns (as in "
+            f"{table.path}: {filled} columns of numbers and no header; give --columns (as in "
             "acc,gyr,mag,skip), the scales (--acc-scale with --acc-unit, --gyr-scale with "
             "--gyr-unit) and, unless one column is the time, the sample rate (--rate)"
         )
     among = f" among {_listing(table.headings)}" if any(table.headings) else ""
-    spare = table.width - 3 * (2 - len(missing))
+    spare = table.width - 3 * len(own)
     remedy = ", or name them with --columns" if spare >= 3 * len(missing) else ""
     raise InputError(
         f"{table.path}: no {' or '.join(missing)} columns{among}; export them too{remedy}"

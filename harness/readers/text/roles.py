@@ -181,11 +181,13 @@ def _may_hold_numbers(table: Table, group: Group) -> bool:
 
 
 def _option(table: Table, sensor: str, group: Group, rivals: Sequence[Group]) -> str:
-    """A word that only its headings have, which chooses the other sensors too; else its columns."""
-    others = {word for each in rivals if each is not group for word in each.words}
-    own = [word for word in heading_of(table, group.columns[0]).words if word not in others]
-    if own and len(rivals) > 1:
-        return f"--topic {own[0]}"
+    """Words that only its headings have, which choose the other sensors too; else its columns."""
+    others = [each.words for each in rivals if each is not group]
+    words = heading_of(table, group.columns[0]).words
+    own = [word for word in words if not all(word in each for each in others)]
+    for topic in (*([word] for word in own), own):
+        if topic and not any(each.issuperset(topic) for each in others):
+            return f"--topic {'_'.join(topic)}"
     prefix = "true_q" if sensor == "truth" else f"{sensor}_"
     pairs = zip(_AXES[sensor][0], group.columns, strict=True)
     return "--columns " + ",".join(f"{prefix}{axis}={column + 1}" for axis, column in pairs)
