@@ -2,6 +2,7 @@
 
 import re
 import shlex
+import sys
 from collections.abc import Iterable
 
 # Controls, line separators, overrides of direction, and what neither UTF-8 nor XML can hold.
@@ -26,13 +27,24 @@ def printable(text: str) -> str:
 
 
 def command_line(words: Iterable[str]) -> str:
-    """A command on one printable line, from which bash and zsh get these very words."""
-    return " ".join(
-        _dollar_quoted(word) if _UNSAFE.search(word) else shlex.quote(word) for word in words
+    """A command on one printable line, quoted for bash and zsh, or else for Windows."""
+    return " ".join(map(_for_windows if sys.platform == "win32" else _for_posix, words))
+
+
+def _for_windows(word: str) -> str:
+    """By the rules of the C runtime. No quoting there can give a control character."""
+    if re.fullmatch(r"[\w@+=:./\\-]+", word):
+        return word
+    escaped = re.sub(
+        r'(\\*)("|\Z)', lambda found: 2 * found[1] + (found[2] and '\\"'), one_line(word)
     )
+    return f'"{escaped}"'
 
 
-def _dollar_quoted(word: str) -> str:
+def _for_posix(word: str) -> str:
+    if not _UNSAFE.search(word):
+        return shlex.quote(word)
+
     def as_bytes(found: re.Match[str]) -> str:
         errors = "surrogateescape" if ord(found[0]) in _RAW_BYTES else "surrogatepass"
         return "".join(f"\\x{byte:02x}" for byte in found[0].encode(errors=errors))
