@@ -93,7 +93,8 @@ def validate(data: object, model: type[_M], origin: str) -> _M:
         )
         place = _place(first["loc"], data)
         parts = (origin, place, _explain(first, model))
-        raise InputError(": ".join(part for part in parts if part)) from error
+        message = ": ".join(part for part in parts if part)
+        raise InputError(re.sub(r"(\S{200})\S{50,}", r"\1...", message)) from error
 
 
 def _place(location: Sequence[int | str], data: object) -> str:

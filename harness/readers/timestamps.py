@@ -25,6 +25,9 @@ def repair(clock: Clock, rows: Integers, values: Floats, log: Log) -> tuple[Inte
     if not log.verbatim and (unset := _count_unset(time)):
         log.notes.append(f"Left out {counted(unset, 'row')} from before {clock.label} was set.")
         rows, time = rows[unset:], time[unset:]
+    if not log.verbatim and len(time) > 2 and _count_unset(-time[::-1]) == 1:
+        log.notes.append(f"Left out the last row, far beyond the rest in {clock.label}: a total?")
+        rows, time = rows[:-1], time[:-1]
     is_increasing = (time[1:] > time[:-1]).all() and np.isfinite(time[[0, -1]]).all()
     if not is_increasing:
         rows = _without_strays(clock, rows, log)

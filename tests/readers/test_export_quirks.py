@@ -162,3 +162,12 @@ def test_the_truth_of_a_hard_swing_is_kept(tmp_path):
     path = write(tmp_path / "swing.csv", header, *columns)
     recording = read_recording(path, ReadOptions(acc_unit="m/s^2"))
     assert np.degrees(quaternion.angle_between(recording.truth, truth)).max() < 1e-4
+
+
+def test_a_row_of_totals_is_no_sample(tmp_path):
+    rows = np.c_[M.time + 1000, M.acc, M.gyr]
+    labels = [*constant("walk"), "Total"]
+    path = write(tmp_path / "log.csv", f"what,time,{SIX_AXES}", labels, np.r_[rows, [rows.sum(0)]])
+    recording = read_recording(path)
+    assert_reads_as(recording, mag=False)
+    assert "Left out the last row" in said(recording)

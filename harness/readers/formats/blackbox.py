@@ -34,7 +34,7 @@ _RADIANS_PER_MICROSECOND = 1e-6
 def matches(table: Table) -> bool:
     """Whether the table has a blackbox's first fields."""
     return table.find("loopIteration") is not None and any(
-        heading.startswith("gyro") for heading in table.headings
+        heading.lower().startswith("gyro") for heading in table.headings
     )
 
 

@@ -79,7 +79,10 @@ def read_choice(chosen: Choice, options: ReadOptions, notes: list[str]) -> dict[
     for table in tables.values():
         groups = {sensor: group for sensor, (own, group) in chosen.items() if own is table}
         source = replace(table, is_one_of_several=is_several)
-        channels |= read_channels(source, groups, options, notes)
+        is_beside = any(group.place for group in groups.values())
+        channels |= read_channels(
+            source, groups, options.without_columns() if is_beside else options, notes
+        )
     return channels
 
 

@@ -30,6 +30,7 @@ _SHORTHANDS = (
     (r"(?i)^\W*ac[_ ]?(?=[xyz](?![a-z]))", "acc "),
     (r"(?i)^\W*gy[_ ]?(?=[xyz](?![a-z]))", "gyr "),
     (r"(?i)ang[_ .]?(vel(ocity)?|rate)", " angvel "),
+    (r"(?i)^(acc|gyro|mag)(smooth|adc|unfilt)", r"\1 \2"),
     (r"(?i)(?<![a-z])g[-_ ]?(force|f)[_ ]?([xyz])(?![a-z])", r"acc \2 (g)"),
     (
         r"(?i)(delta[_ ]?(theta|ang(le)?)|(?<![a-z])dtheta)[_ .]?(?=[xyz]| [0-2] )",

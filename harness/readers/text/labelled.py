@@ -4,6 +4,7 @@ A sample may take several lines. The first lines teach which kinds of line there
 order they come; a line that goes back in that order begins the next sample.
 """
 
+import statistics
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -36,8 +37,8 @@ class _Line:
     kind: _Kind
     values: list[str]
     follows_a_break: bool
-    may_be_cut: bool
-    """It ends the file in the middle of a number, for all that we know."""
+    is_unfinished: bool
+    """The file ends with its last number."""
 
 
 def matches(lines: Sequence[str]) -> bool:
@@ -47,7 +48,7 @@ def matches(lines: Sequence[str]) -> bool:
     bare = (
         count for kind, count in kinds.items() if kind.count("") >= 4 and not _has_readings(kind)
     )
-    return labelled > sum(bare)
+    return labelled > max(1, sum(bare))
 
 
 def rewrite(path: Path, head: Head, options: ReadOptions) -> Table:
@@ -60,7 +61,8 @@ def rewrite(path: Path, head: Head, options: ReadOptions) -> Table:
     last, read = len(headings), 0
     odd: list[int] = []
     for line in _parse(read_lines(path, head.encoding)):
-        if (columns := places.get(line.kind)) is None or line.may_be_cut:
+        columns = places.get(line.kind)
+        if columns is None or (line.is_unfinished and _is_cut(line, lesson)):
             odd += [line.number] if _names_a_sensor(line.kind) else []
             continue
         if columns[0] <= last:
@@ -97,6 +99,12 @@ def _parse(lines: Iterable[str]) -> Iterator[_Line]:
             follows_a_break |= not any(map(str.isalpha, text))
             titles = [each for each in titles[:_DEEPEST_TITLE] if each[0] < indent]
             titles += [(indent, text.rstrip(": "))] if text.endswith(":") else []
+
+
+def _is_cut(line: _Line, lesson: Sequence[_Line]) -> bool:
+    """Whether its last number is shorter than that of most such lines."""
+    lengths = [len(each.values[-1].lstrip("+-")) for each in lesson if each.kind == line.kind]
+    return len(line.values[-1].lstrip("+-")) < statistics.median(lengths)
 
 
 def _has_readings(kind: _Kind) -> bool:
