@@ -30,7 +30,7 @@ OPTIONS = (
     Option("acc-axes", "the same for the accelerometer alone", "AXES"),
     Option("mag-axes", "the same for the magnetometer alone", "AXES"),
     Option("decimal", "the decimal mark: point or comma", "MARK"),
-    Option("topic", "which IMU, where a file holds several", "NAME"),
+    Option("topic", "which IMU, topic or sheet, where a file holds several", "NAME"),
     Option("no-mag", "leave the magnetometer out"),
 )
 
