@@ -1,5 +1,8 @@
 /* Requests in, replies out: one reply to each intact request, and no batch applied twice. */
+#include "hil_port_swd.h"
 #include "hil_protocol.h"
+
+#define TURNS_PER_SECOND 20 /* the least, so that a slow filter is not taken for silence */
 
 _Static_assert(HIL_KEPT_REPLIES >= 1 && HIL_KEPT_REPLIES <= 255, "HIL_KEPT_REPLIES is 1 to 255");
 
@@ -78,7 +81,16 @@ static const Frame *answer_batch(uint32_t sequence, size_t size) {
     return kept;
 }
 
-static const Frame *answer(size_t size) {
+/* The probe holds requests back until there is room, so it needs no DMA for a full window. */
+static size_t describe(uint32_t page, bool by_probe) {
+    const uint32_t own = config.dma_receive_bytes;
+    config.dma_receive_bytes = by_probe ? UINT32_MAX : own;
+    const size_t size = hil_describe(&config, page, reply.body.bytes);
+    config.dma_receive_bytes = own;
+    return size;
+}
+
+static const Frame *answer(size_t size, bool by_probe) {
     const uint32_t sequence = request->kind_and_sequence >> 8;
     size_t reply_size = 0;
     HilOutcome outcome = HIL_ACCEPTED;
@@ -86,7 +98,7 @@ static const Frame *answer(size_t size) {
     case HIL_BATCH:
         return answer_batch(sequence, size);
     case HIL_HELLO:
-        reply_size = hil_describe(&config, sequence, reply.body.bytes);
+        reply_size = describe(sequence, by_probe);
         break;
     case HIL_START:
         outcome = start_run(size);
@@ -109,24 +121,49 @@ void hil_agent_start(const HilConfig *given) {
     hil_activity.signature = &signature; /* so that the linker keeps it */
     running = false;
     hil_frame_prepare(config.crc32);
+    hil_swd_start();
     hil_port_write(&delimiter, 1); /* ends whatever the line carried during the reset */
 }
 
-bool hil_agent_poll(void) {
-    const size_t count = hil_port_read(arrivals, sizeof arrivals);
-    hil_activity.polls++;
-    if (count == 0) {
-        return false;
-    }
-    hil_activity.bytes_received += (uint32_t)count;
-    const uint8_t *next = arrivals;
-    for (int size; (size = hil_frame_decode(&receiver, &next, arrivals + count)) >= 0;) {
-        /* Answering a reply would never end on a line that echoes. */
-        if (!(request->kind_and_sequence & HIL_REPLY)) {
-            const Frame *frame = answer((size_t)size);
-            hil_port_write(frame->bytes, frame->size);
-            hil_activity.polls++; /* a backlog of replies on a slow line is no hang */
+/* Answers requests until the bytes end or the probe's turn should. Returns the first unused one. */
+static const uint8_t *serve(const uint8_t *next, const uint8_t *end, bool by_probe) {
+    uint32_t cycles_left = config.clock_hz / TURNS_PER_SECOND;
+    for (int size; (size = hil_frame_decode(&receiver, &next, end)) >= 0;) {
+        if (request->kind_and_sequence & HIL_REPLY) { /* it would never end on a line that echoes */
+            continue;
         }
+        /* Outside a run the counter may be off. */
+        const bool is_timed =
+            by_probe && running && (request->kind_and_sequence & 0xFF) == HIL_BATCH;
+        const uint32_t start = is_timed ? hil_port_cycles() : 0;
+        const Frame *frame = answer((size_t)size, by_probe);
+        const uint32_t took = is_timed ? hil_port_cycles() - start : 0;
+        if (!by_probe) {
+            hil_port_write(frame->bytes, frame->size);
+        } else if (!hil_swd_write(frame->bytes, frame->size) || took > cycles_left) {
+            break;
+        }
+        cycles_left -= took;
+        hil_activity.polls++; /* a backlog of replies on a slow line is no hang */
     }
-    return true;
+    return next;
+}
+
+bool hil_agent_poll(void) {
+    const uint8_t *first, *end;
+    const bool by_probe = hil_swd_take_turn(&first, &end);
+    if (!by_probe) {
+        if (hil_swd_awaits_host()) {
+            return true;
+        }
+        first = arrivals;
+        end = arrivals + hil_port_read(arrivals, sizeof arrivals);
+    }
+    hil_activity.polls++;
+    hil_activity.bytes_received += (uint32_t)(end - first);
+    const uint8_t *const next = serve(first, end, by_probe);
+    if (by_probe) {
+        hil_swd_end_turn(next);
+    }
+    return by_probe || end != first;
 }

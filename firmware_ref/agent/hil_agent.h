@@ -41,7 +41,7 @@ typedef struct {
 /* Call once, when the port is ready. The configuration is copied. */
 void hil_agent_start(const HilConfig *config);
 
-/* Call in the main loop. Returns false if no byte was waiting, so that the caller may sleep. */
+/* Call in the main loop. Returns false if there is nothing to do, so that the caller may sleep. */
 bool hil_agent_poll(void);
 
 #ifdef __cplusplus

@@ -11,7 +11,7 @@
 extern "C" {
 #endif
 
-/* The application supplies these two. */
+/* The application supplies these two, unless samples go through the debug probe alone. */
 
 /* Takes up to `capacity` of the bytes that have arrived and returns how many. Never waits. */
 size_t hil_port_read(uint8_t *bytes, size_t capacity);
@@ -27,6 +27,9 @@ typedef struct {
 } HilChip;
 
 void hil_port_describe_chip(HilChip *chip);
+
+/* With HIL_PORT_GENERIC, the application may supply this for a vendor's flash accelerator. */
+void hil_port_empty_caches(void);
 
 void hil_port_start_counter(void);
 

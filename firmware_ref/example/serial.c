@@ -36,11 +36,13 @@ void USART2_IRQHandler(void) {
     }
 }
 
-/* With interrupts masked, a byte that comes after the test still ends the sleep. */
+/* With interrupts masked, a byte that comes after the test still ends the sleep. Under a
+ * debugger, the three instructions behind a WFI can be fetched wrongly (ST's erratum ES0182 2.1.3).
+ */
 void serial_wait(void) {
     __asm__ volatile("cpsid i" ::: "memory");
     if (received == taken) {
-        __asm__ volatile("dsb\n\twfi");
+        __asm__ volatile("dsb\n\twfi\n\tnop\n\tnop\n\tnop");
     }
     __asm__ volatile("cpsie i\n\tisb" ::: "memory");
 }

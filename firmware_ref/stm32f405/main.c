@@ -34,7 +34,7 @@ int main(void) {
     hil_agent_start(&config);
     for (;;) {
         if (!hil_agent_poll()) {
-            clock_nap();
+            clock_nap(uart_idle_cycles());
         }
     }
 }

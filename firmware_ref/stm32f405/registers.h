@@ -1,4 +1,4 @@
-/* The registers of the STM32F405 that this firmware uses, named as in ST's manual RM0090. */
+/* The registers of the STM32F4 that this firmware uses, named as in ST's manual RM0090. */
 #ifndef STM32F405_REGISTERS_H
 #define STM32F405_REGISTERS_H
 
@@ -16,6 +16,7 @@
 #define RCC_CR_HSIRDY (1u << 1)
 #define RCC_CR_HSEON (1u << 16)
 #define RCC_CR_HSERDY (1u << 17)
+#define RCC_CR_HSEBYP (1u << 18)
 #define RCC_CR_PLLON (1u << 24)
 #define RCC_CR_PLLRDY (1u << 25)
 #define RCC_PLLCFGR_FIELDS 0x0F437FFFu
@@ -24,13 +25,19 @@
 #define RCC_CFGR_SW_HSI 0u
 #define RCC_CFGR_SW_PLL 2u
 #define RCC_CFGR_SWS_SHIFT 2
-#define RCC_CFGR_PPRE1_DIV4 (5u << 10)
-#define RCC_CFGR_PPRE2_DIV2 (4u << 13)
+#define RCC_CFGR_PPRE1_SHIFT 10
+#define RCC_CFGR_PPRE2_SHIFT 13
 #define RCC_AHB1ENR_CRCEN (1u << 12)
 #define RCC_APB1ENR_PWREN (1u << 28)
 
 #define PWR_CR REGISTER(0x40007000u)
-#define PWR_CR_VOS (1u << 14)
+#define PWR_CSR REGISTER(0x40007004u)
+#define PWR_CR_VOS_SHIFT 14
+#define PWR_CR_VOS (3u << PWR_CR_VOS_SHIFT)
+#define PWR_CR_ODEN (1u << 16)
+#define PWR_CR_ODSWEN (1u << 17)
+#define PWR_CSR_ODRDY (1u << 16)
+#define PWR_CSR_ODSWRDY (1u << 17)
 
 #define CRC_DR REGISTER(0x40023000u)
 #define CRC_CR REGISTER(0x40023008u)
@@ -44,8 +51,9 @@
 
 #define DBGMCU_IDCODE REGISTER(0xE0042000u)
 #define DBGMCU_DEV_ID 0xFFFu
-#define DBGMCU_DEV_ID_STM32F405 0x413u
-#define DBGMCU_REVISION_A 0x1000u
+#define DBGMCU_REV_AND_DEV_ID 0xFFFF0FFFu
+#define DBGMCU_DEV_ID_STM32F2 0x411u
+#define DBGMCU_STM32F405_REVISION_A 0x20000413u
 
 #define SYST_CSR REGISTER(0xE000E010u)
 #define SYST_RVR REGISTER(0xE000E014u)

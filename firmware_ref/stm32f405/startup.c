@@ -2,7 +2,8 @@
 #include "clock.h"
 #include "registers.h"
 
-#define INTERRUPT_COUNT 82
+/* CHIP_INTERRUPTS has this for each interrupt that the chip has, and 0 for the others. */
+#define STRAY Fault_Handler
 
 typedef void (*Handler)(void);
 
@@ -33,11 +34,13 @@ __attribute__((naked)) void Reset_Handler(void) {
 __extension__ static const struct {
     uint32_t *stack_top;
     Handler reset;
-    Handler others[14 + INTERRUPT_COUNT];
+    Handler exceptions[14];
+    Handler interrupts[CHIP_INTERRUPT_COUNT];
 } vector_table __attribute__((section(".isr_vector"), used)) = {
     .stack_top = _estack,
     .reset = Reset_Handler,
-    .others = {[0 ... 13 + INTERRUPT_COUNT] = Fault_Handler},
+    .exceptions = {[0 ... 13] = Fault_Handler},
+    .interrupts = {CHIP_INTERRUPTS},
 };
 
 __attribute__((used)) void start_program(void) {

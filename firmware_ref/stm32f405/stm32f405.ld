@@ -1,15 +1,15 @@
-/* STM32F405xG. The stack lies at the start of RAM, so that an overflow faults at once and does not
- * run into variables. */
+/* Any of the STM32F4 chips: the build defines _flash_size and _sram_size. The stack lies at the
+ * start of RAM, so that an overflow faults at once and does not run into variables. */
 ENTRY(Reset_Handler)
 
 MEMORY
 {
-    FLASH (rx) : ORIGIN = 0x08000000, LENGTH = 1024K
-    SRAM1 (rw) : ORIGIN = 0x20000000, LENGTH = 112K
-    SRAM2 (rw) : ORIGIN = 0x2001C000, LENGTH = 16K
+    FLASH (rx) : ORIGIN = 0x08000000, LENGTH = _flash_size
+    SRAM1 (rw) : ORIGIN = 0x20000000, LENGTH = _sram_size - 16K
+    SRAM2 (rw) : ORIGIN = 0x20000000 + _sram_size - 16K, LENGTH = 16K
 }
 
-_stack_size = DEFINED(_stack_size) ? _stack_size : 32K;
+_stack_size = DEFINED(_stack_size) ? _stack_size : _sram_size > 64K ? 32K : 16K;
 
 SECTIONS
 {
@@ -25,10 +25,10 @@ SECTIONS
     .text : ALIGN(16)
     {
         *(.text .text.*)
-        KEEP(*(.init .fini))
+        KEEP(*(.text.hil_boundary .init .fini))
     } > FLASH
 
-    .rodata : ALIGN(16) { *(.rodata .rodata.*) } > FLASH
+    .rodata : ALIGN(16) { *(.rodata .rodata.*) KEEP(*(.rodata.hil_boundary)) } > FLASH
     .ARM.extab : { *(.ARM.extab .ARM.extab.*) } > FLASH
 
     .ARM.exidx : ALIGN(4)

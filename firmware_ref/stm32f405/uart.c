@@ -11,15 +11,17 @@
 #define DIVIDER ((UART_CLOCK_HZ + HIL_BAUD / 2) / HIL_BAUD)
 #define ACTUAL_BAUD (UART_CLOCK_HZ / DIVIDER)
 
-_Static_assert(DIVIDER >= 8 && DIVIDER <= 0xFFFF && ACTUAL_BAUD >= HIL_BAUD - HIL_BAUD / 50 &&
-                   ACTUAL_BAUD <= HIL_BAUD + HIL_BAUD / 50,
-               "this USART cannot come within 2% of the baud rate");
+/* The receiver bears 3.3%, of which the internal oscillator may take 1%. */
+_Static_assert(DIVIDER >= 8 && DIVIDER <= 0xFFFF && ACTUAL_BAUD >= HIL_BAUD - HIL_BAUD / 44 &&
+                   ACTUAL_BAUD <= HIL_BAUD + HIL_BAUD / 44,
+               "this USART cannot come within 2.3% of the baud rate");
 
 #define RECEIVER (&DMA(UART_DMA_NUMBER)->stream[UART_RX_STREAM])
 #define TRANSMITTER (&DMA(UART_DMA_NUMBER)->stream[UART_TX_STREAM])
 #define STREAM_MODE (DMA_SXCR_CHSEL(UART_DMA_CHANNEL) | DMA_SXCR_MINC)
 
-/* SRAM2 has its own port on the bus matrix, so DMA there never delays a filter in SRAM1. */
+/* SRAM2 has its own port on the bus matrix, so DMA there never delays a filter in SRAM1. The
+ * F401 and F411 have one block, where it can. */
 #define IN_SRAM2 __attribute__((section(".bss.sram2")))
 
 static IN_SRAM2 uint8_t receive_ring[UART_RING_BYTES];
@@ -88,6 +90,13 @@ static void keep_transmitting(void) {
                      STREAM_MODE | DMA_SXCR_DIR_TO_PERIPHERAL);
         handed_over += count;
     }
+}
+
+uint32_t uart_idle_cycles(void) {
+    const uint32_t millisecond = CLOCK_CORE_HZ / 1000;
+    const uint32_t byte_cycles = 10 * (CLOCK_CORE_HZ / ACTUAL_BAUD);
+    const uint32_t bytes = smaller(TRANSMITTER->NDTR + 1, millisecond / byte_cycles + 1);
+    return handed_over == queued ? millisecond : smaller(bytes * byte_cycles, millisecond);
 }
 
 size_t hil_port_read(uint8_t *bytes, size_t capacity) {

@@ -7,9 +7,12 @@ from contextlib import contextmanager
 import numpy as np
 
 from harness.bench.boards import VIRTUAL, HeldBoard
+from harness.board.watch import HangError
 from harness.build import Firmware
 from harness.core.errors import FirmwareError, RigError
 from harness.virtual.profile import CycleCauses
+
+_UNMODELLED = "unmodelled-peripheral"
 
 
 class VirtualView:
@@ -21,8 +24,7 @@ class VirtualView:
         if held.probe.startswith(VIRTUAL):
             from harness.virtual import virtual_board
 
-            name = held.probe.removeprefix(VIRTUAL)
-            self._board = virtual_board(name, crystal_mhz=held.settings.crystal_mhz or None)
+            self._board = virtual_board(held.probe.removeprefix(VIRTUAL))
             self._board.clear_findings()
 
     def take_findings(self) -> tuple[list[str], list[str]]:
@@ -44,9 +46,23 @@ class VirtualView:
         try:
             yield
         except (FirmwareError, RigError) as error:
+            if self._board is None:
+                raise
+            unmodelled = [each for each in self._board.findings if each.rule == _UNMODELLED]
             if broken := self.take_findings()[0]:
                 raise FirmwareError(
                     f"{error}; the virtual board saw: {'; '.join(broken)}"
+                ) from error
+            if isinstance(error, HangError) and (register := self._board.polled_register):
+                raise RigError(
+                    f"the firmware keeps polling {register}, which the virtual board does not"
+                    " model, so there is no verdict; leave that code out of this build, or use a"
+                    f" real board ({error})"
+                ) from error
+            if isinstance(error, HangError) and unmodelled:  # a driver may have given up on one
+                notes = "; ".join(self._place(each.message, each.pc) for each in unmodelled)
+                raise FirmwareError(
+                    f"{error}; the virtual board may be the cause: {notes}"
                 ) from error
             raise
 

@@ -16,14 +16,22 @@ from harness.board.recovery import Result, climb
 from harness.board.requests import ask
 from harness.board.results import BoardInfo, BoardOutput, Chip
 from harness.build import Firmware
+from harness.build.settings import START_UP_SECONDS
+from harness.chips import DEFAULT_CHIP, chip_named
+from harness.chips.target import other_chip
+from harness.chips.unique_id import MODEL_WINDOW, UID_BYTES
 from harness.core.arrays import Octets, Singles
 from harness.core.errors import FirmwareError, InputError
+from harness.core.text import one_line
 
 _CLOCK_TRIALS = 3
+_LAST_WORDS = 200
 
 
 class Board:
-    """An STM32F405 behind a pyOCD probe and a pyserial port. Nothing is opened until it is used.
+    """A chip behind a pyOCD probe and a pyserial port. Nothing is opened until it is used.
+
+    `chip` is the one that it must be; `target` is pyOCD's name for one that we do not describe.
 
     Every method raises FirmwareError for a crash or a hang, RigError for a fault of the rig that
     the recovery ladder could not cure, and InputError for a bad argument.
@@ -37,12 +45,24 @@ class Board:
         baud: int = 2_000_000,
         power_cycle: Callable[[], None] | None = None,
         allow_erase: bool = False,
+        chip: str | None = None,
+        target: str | None = None,
+        start_up_s: float = START_UP_SECONDS,
     ) -> None:
         if baud <= 0:
             raise InputError(f"the baud rate is {baud}; give a positive one, such as 2000000")
-        self._debugger = Debugger(probe)
+        if chip and target:
+            raise InputError(f"the chip is given as {chip} and as the target {target}; drop one")
+        self._debugger = Debugger(probe, other_chip(target) if target else DEFAULT_CHIP)
         self._link = Link(port, baud)
-        self._bring_up = BringUp(self._debugger, self._link, power_cycle, allow_erase)
+        self._bring_up = BringUp(
+            self._debugger,
+            self._link,
+            power_cycle,
+            allow_erase=allow_erase,
+            chip=chip and chip_named(chip).name,
+            start_up_s=start_up_s,
+        )
         self._loaded: tuple[Firmware, Greeting] | None = None
         self._recoveries: list[str] = []
 
@@ -101,13 +121,18 @@ class Board:
         self._check_stack(firmware, filter, output)
         if self._link.resent:
             self._recoveries.insert(0, f"retry: {self._link.resent:,} requests were sent again")
+        return replace(output, recoveries=self.take_recoveries(), log=self._link.log.take())
+
+    def take_recoveries(self) -> tuple[str, ...]:
+        """What had to be done about the rig since the last run or call."""
         recoveries, self._recoveries = tuple(self._recoveries), []
-        return replace(output, recoveries=recoveries)
+        return recoveries
 
-    def measure_clock(self, seconds: float = 0.5) -> float:
-        """The cycle counter's rate in Hz by the host's clock, which means something on silicon.
+    def measure_clock(self, seconds: float = 0.15) -> float:
+        """The core's clock in Hz: as a virtual board shows it, or else by the host's clock.
 
-        The board counts off a long and a short spell; their difference is free of link latency.
+        Silicon counts off a long and a short spell, three times; their difference is free of link
+        latency, and a millisecond of the host's jitter remains.
         """
         if not 0 < seconds <= 2:
             raise InputError(f"the clock is measured for up to 2 s, not {seconds}")
@@ -115,6 +140,8 @@ class Board:
 
         def measure() -> float:
             greeting = self._bring_up.greet(firmware)
+            if greeting.info.cycle_source == "model":
+                return self._debugger.read_word(MODEL_WINDOW + UID_BYTES)
             short_took, short = min(self._spin(greeting, 0) for _ in range(_CLOCK_TRIALS))
             long_took, long = min(self._spin(greeting, seconds) for _ in range(_CLOCK_TRIALS))
             return (long - short) / (long_took - short_took)
@@ -137,10 +164,13 @@ class Board:
     def _recovering(self, work: Callable[[], Result]) -> Result:
         try:
             return climb(work, self._bring_up.steps, self._bring_up.take, self._recoveries)
-        except BaseException:
+        except BaseException as error:
             self._bring_up.require_reset()
             self._link.close()
             self._recoveries.clear()  # they belong to no result
+            last_line = self._link.log.take().strip().rpartition("\n")[2][-_LAST_WORDS:]
+            if last_line and isinstance(error, FirmwareError):
+                raise type(error)(f"{error}; it last printed '{one_line(last_line)}'") from error
             raise
 
     def _spin(self, greeting: Greeting, seconds: float) -> tuple[float, int]:

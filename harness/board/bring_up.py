@@ -9,6 +9,7 @@ from harness.board.description import Description
 from harness.board.flashing import flash_if_different, read_chip
 from harness.board.identity import check_identity, check_unchanged
 from harness.board.link import Link
+from harness.board.protocol_swd import lending
 from harness.board.recovery import RecoverableError, Step
 from harness.board.requests import greet
 from harness.board.results import BoardInfo, Chip
@@ -32,12 +33,17 @@ class BringUp:
         debugger: Debugger,
         link: Link,
         power_cycle: Callable[[], None] | None,
+        *,
         allow_erase: bool,
+        chip: str | None,
+        start_up_s: float,
     ) -> None:
         self._debugger = debugger
         self._link = link
         self._power_cycle = power_cycle
         self._allow_erase = allow_erase
+        self._wanted_chip = chip
+        self._start_up_s = start_up_s
         self._chip: Chip | None = None
         self._flashed: Firmware | None = None
         self._first_heard: Description | None = None  # since the flash was last compared
@@ -64,23 +70,28 @@ class BringUp:
     def chip(self) -> Chip:
         """The chip behind the probe."""
         if self._chip is None:
-            self._chip = read_chip(self._debugger, allow_erase=self._allow_erase)
+            self._chip = read_chip(self._debugger, self._wanted_chip, allow_erase=self._allow_erase)
         return self._chip
 
     def greet(self, firmware: Firmware) -> Greeting:
         """Flash and reset as far as is needed, then hear who is on the line."""
         chip = self.chip()
+        self._link.check_reaches(firmware)
         if self._flashed is not firmware:
             self._flashed = self._first_heard = self._watch = None
             flash_if_different(self._debugger, firmware, allow_erase=self._allow_erase)
             self._flashed = firmware
         if self._watch is None:
+            if self._link.is_swd:  # its turn ends with the firmware
+                self._link.close()
             self._debugger.restart()
-            self._watch = Watch(self._debugger, self._link, firmware)
-        self._link.open()
+            self._watch = Watch(self._debugger, self._link, firmware, self._start_up_s)
+        with lending(self._debugger):
+            self._link.open()
         heard = greet(self._link, self._watch)
+        self._watch.note_greeting()
         probe, port = self._debugger.probe_id, self._link.url
-        info = check_identity(heard, chip, firmware, probe=probe, port=port)
+        info = check_identity(heard, chip, firmware, self._watch, probe=probe, port=port)
         self._first_heard = self._first_heard or heard
         check_unchanged(self._first_heard, heard)
         return Greeting(heard, info, self._watch)

@@ -4,8 +4,10 @@ from typing import NamedTuple
 
 from harness.board import registers
 from harness.board.debugger import Debugger
+from harness.board.tasks import describe_task_overflow
 from harness.build import Firmware
-from harness.chips import DEFAULT_CHIP
+from harness.chips import OtherChip
+from harness.core.errors import FirmwareError
 
 FAULT_EXCEPTIONS = {2: "NMI", 3: "HardFault", 4: "MemManage", 5: "BusFault", 6: "UsageFault"}
 
@@ -55,6 +57,8 @@ def describe_crash(debugger: Debugger, firmware: Firmware) -> str:
     """The cause and the place of the fault that the core is handling or has locked up on."""
     core = _Core(*debugger.halt_and_read(_Core._fields))
     cfsr, hfsr, _, mmfar, bfar = debugger.read_words(registers.CFSR, 5)
+    if overflow := describe_task_overflow(debugger, firmware, core.psp, [core.pc, core.lr - 2]):
+        return overflow
     if overflow := _overflow(
         debugger, firmware, core, stacking_failed=cfsr & _STACKING_ERRORS != 0
     ):
@@ -68,16 +72,22 @@ def describe_crash(debugger: Debugger, firmware: Firmware) -> str:
     name = FAULT_EXCEPTIONS.get(core.xpsr & registers.ICSR_VECTACTIVE, "lock-up")
     frame = _exception_frame(debugger, firmware, core, thumb=not cfsr & _INVSTATE)
     pc, lr = (frame[6], frame[5]) if frame else (core.pc, core.lr)
+    in_port = isinstance(debugger.chip, OtherChip) and "hil_port" in (
+        firmware.source_line(pc) or ""
+    )
+    hint = "; compile the agent with -DHIL_PORT_GENERIC" if in_port else ""
     return (
         f"{name}{' from ' if causes else ''}{' and '.join(causes)}, {_place(firmware, pc, lr)}"
-        f" [CFSR {cfsr:#010x}, HFSR {hfsr:#010x}]"
+        f" [CFSR {cfsr:#010x}, HFSR {hfsr:#010x}]{hint}"
     )
 
 
 def describe_position(debugger: Debugger, firmware: Firmware) -> str:
-    """Where the core is. This stops it."""
+    """Where the core is. This stops it, and raises if a task's stack is why it stands there."""
     core = _Core(*debugger.halt_and_read(_Core._fields))
     place = _place(firmware, core.pc, core.lr)
+    if overflow := describe_task_overflow(debugger, firmware, core.psp, [core.pc, core.lr - 2]):
+        raise FirmwareError(f"the firmware stopped {place}, after a {overflow}")
     if exception := core.xpsr & registers.ICSR_VECTACTIVE:
         name = f"interrupt {exception - 16}" if exception >= 16 else f"exception {exception}"
         return f"{place}, handling {name}"
@@ -120,7 +130,7 @@ def _is_return_address(firmware: Firmware, word: int) -> bool:
 
 def _read_stack(debugger: Debugger, address: int, most_words: int) -> list[int]:
     """Words from this address up, as far as there is RAM."""
-    for ram in DEFAULT_CHIP.ram:
+    for ram in debugger.chip.ram:
         if address in ram:
             return debugger.read_words(address & ~3, min(most_words, (ram.stop - address + 3) // 4))
     return []
@@ -162,8 +172,8 @@ def _overflow(
         )
     else:
         text = f"stack overflow or a wild stack pointer ({pointer:#010x})"
-    lowest = min((ram.start for ram in DEFAULT_CHIP.ram if ram.start > pointer), default=pointer)
-    start = pointer if any(pointer in ram for ram in DEFAULT_CHIP.ram) else lowest
+    lowest = min((ram.start for ram in debugger.chip.ram if ram.start > pointer), default=pointer)
+    start = pointer if any(pointer in ram for ram in debugger.chip.ram) else lowest
     words = _read_stack(debugger, start, (stack[1] - start) // 4 if stack else 1024)
     caller = next((word for word in words if _is_return_address(firmware, word)), None)
     if caller is None:

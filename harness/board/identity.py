@@ -6,16 +6,23 @@ from harness.board import protocol
 from harness.board.description import Description
 from harness.board.recovery import RecoverableError, Step
 from harness.board.results import BoardInfo, Chip
+from harness.board.watch import Watch
 from harness.build import Firmware
 from harness.chips.unique_id import cycle_model_version
 from harness.core.errors import RigError
 
 
 def check_identity(
-    heard: Description, chip: Chip, firmware: Firmware, *, probe: str, port: str
+    heard: Description, chip: Chip, firmware: Firmware, watch: Watch, *, probe: str, port: str
 ) -> BoardInfo:
     """Join what the UART and the probe say, if they agree with each other and with the image."""
-    if heard.uid.hex() != chip.uid:
+    if not (chip.uid and any(heard.uid)):  # the generic port knows no ID
+        if not watch.has_received():
+            raise RigError(
+                f"crossed cables: a board answers on the port {port}, but the one behind the probe"
+                f" {probe} has received nothing; give the probe and the port of one board"
+            )
+    elif heard.uid.hex() != chip.uid:
         raise RigError(
             f"crossed cables: the probe {probe} is on the chip {chip.uid}, but the port {port} is"
             f" on the chip {heard.uid.hex()}; give the probe and the port of one board"
@@ -27,11 +34,12 @@ def check_identity(
             " check that nobody else uses the board and that its BOOT0 pin is low",
             Step.REFLASH,
         )
-    model = cycle_model_version(heard.uid)
+    model = cycle_model_version(bytes.fromhex(chip.uid))
     return BoardInfo(
         protocol=protocol.VERSION,
         build_id=(firmware.build_id or heard.build_id or _digest(firmware)).hex(),
-        uid=chip.uid,
+        chip=chip.name,
+        uid=chip.uid or heard.uid.hex(),
         idcode=chip.idcode,
         clock_hz=heard.clock_hz,
         flash_acr=heard.flash_acr,

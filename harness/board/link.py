@@ -1,6 +1,7 @@
 """Messages over a serial port."""
 
 import errno
+import sys
 import time
 from collections.abc import Iterable
 from contextlib import suppress
@@ -10,12 +11,18 @@ import serial
 
 from harness.board.discovery import attached_ports
 from harness.board.frames import DELIMITER, MAX_FRAME_BYTES, FrameDecoder, Message, encode_frame
+from harness.board.mailbox import MARK
+from harness.board.protocol_swd import SWD
 from harness.board.recovery import RecoverableError, Step
-from harness.core.errors import RigError
+from harness.board.text_log import TextLog
+from harness.build import Firmware
+from harness.core.errors import InputError, RigError
 
 APPEAR_SECONDS = 3.0
 """How long a port may take to appear: USB bridges enumerate anew after a flash or a power cycle."""
 READ_SECONDS = 0.02
+HOST_BUFFER_BYTES = 3968
+"""What Linux takes from an adapter while nobody reads, as during a write. Windows takes 4,096."""
 
 _BITS_PER_BYTE = 10
 _WRITE_SECONDS = 5.0
@@ -37,6 +44,8 @@ class Link:
     def __init__(self, url: str, baud: int) -> None:
         self.url = url
         self.baud = baud
+        self.is_swd = url.lower().startswith(SWD)
+        self.log = TextLog()
         self.waited = 0.0
         """Seconds spent reading since the caller last set this to zero."""
         self.bytes_heard = 0
@@ -44,7 +53,19 @@ class Link:
         """How many requests were sent again since the caller last set this to zero."""
         self._port: Any = None
         self._has_opened = False
-        self._decoder = FrameDecoder()
+        self._decoder = FrameDecoder(self.log.add)
+
+    def check_reaches(self, firmware: Firmware) -> None:
+        """Refuse an image that cannot answer on this kind of port."""
+        if self.is_swd and not any(MARK in data for _, data in firmware.segments):
+            raise InputError(
+                f"{firmware.path}: it has no agent that answers on {SWD}, which that of 0.1.0 does"
+                " not; build it with this version's, or give a serial --port"
+            )
+
+    def most_replies(self, reply_bytes: int) -> int:
+        """How many replies may be on their way, so that none is lost while the host is busy."""
+        return sys.maxsize if self.is_swd else HOST_BUFFER_BYTES // reply_bytes
 
     def open(self) -> None:
         """Open the port unless it is open, waiting for it to appear."""
@@ -53,6 +74,8 @@ class Link:
             try:
                 self._port = self._open_port()
             except (OSError, ValueError) as error:
+                if self.is_swd:
+                    raise self._lost(error) from error
                 if isinstance(error, ValueError) or time.monotonic() > deadline:
                     raise self._cannot_open(error) from error
                 time.sleep(0.1)
@@ -61,7 +84,7 @@ class Link:
     def close(self) -> None:
         """Close the port, even one that has vanished."""
         port, self._port = self._port, None
-        self._decoder = FrameDecoder()
+        self._decoder.flush()
         if port is not None:
             with suppress(OSError):
                 port.close()
@@ -91,6 +114,9 @@ class Link:
         wanted = max(1, expected_bytes - self._decoder.partial_bytes)
         try:
             data = self._port.read(wanted)
+            # Behind text there is no telling how much is to come.
+            if wanted == 1 and data and (waiting := getattr(self._port, "in_waiting", 0)):
+                data += self._port.read(waiting)
         except OSError as error:
             raise self._lost(error) from error
         self.bytes_heard += len(data)
@@ -117,4 +143,5 @@ class Link:
         return RigError(message)
 
     def _lost(self, error: Exception) -> RecoverableError:
-        return RecoverableError(f"the serial port {self.url} failed ({error})", Step.RESYNCHRONISE)
+        remedy = Step.RESET if self.is_swd else Step.RESYNCHRONISE
+        return RecoverableError(f"the serial port {self.url} failed ({error})", remedy)

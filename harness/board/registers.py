@@ -1,5 +1,7 @@
 """The registers that the host reads over SWD, from the ARMv7-M manual and ST's RM0090."""
 
+PRIVATE_BUS = 0xE0000000
+"""The core's own registers begin here."""
 ICSR = 0xE000ED04
 ICSR_VECTACTIVE = 0x1FF
 CFSR = 0xE000ED28
@@ -11,14 +13,17 @@ DHCSR = 0xE000EDF0
 DHCSR_S_HALT = 1 << 17
 DHCSR_S_SLEEP = 1 << 18
 DHCSR_S_LOCKUP = 1 << 19
+DCRDR = 0xE000EDF8
 DEMCR = 0xE000EDFC
 DEMCR_TRCENA = 1 << 24
 DWT_CTRL = 0xE0001000
 DWT_CTRL_CYCCNTENA = 1 << 0
+DWT_CTRL_NOCYCCNT = 1 << 25
 DWT_CYCCNT = 0xE0001004
 DBGMCU_IDCODE = 0xE0042000
 CPUID = 0xE000ED00
 
+# Of the STM32F4 alone.
 RCC_CSR = 0x40023874
 RCC_CSR_RMVF = 1 << 24
 RCC_CSR_POWER = 1 << 25 | 1 << 27  # brown-out, power-on

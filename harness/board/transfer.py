@@ -6,7 +6,7 @@ import numpy as np
 
 from harness.board import protocol
 from harness.board.description import Description
-from harness.board.frames import FRAME_OVERHEAD, SEQUENCE_MASK, Message
+from harness.board.frames import FRAME_OVERHEAD, MAX_FRAME_BYTES, SEQUENCE_MASK, Message
 from harness.board.job import Job, read_finish
 from harness.board.link import READ_SECONDS, Link
 from harness.board.pacing import Pacer, missed_deadlines
@@ -33,13 +33,17 @@ class Transfer:
         self._watch = watch
         self._token = protocol.new_token()
         self._started = False
-        self._window = Window(board.window)
         self._pacer = Pacer(job.dt) if job.realtime else None
         self._spans: dict[int, tuple[int, int]] = {}  # the samples of each unanswered batch
         self._total = len(job.rows)
         self._sent = 0
         self.done = 0
         self._state_bytes = 4 * job.state_count
+        self._largest_window = board.window
+        self._reply_bytes = FRAME_OVERHEAD + 1 + BATCH_SAMPLES * RESULT_BYTES + self._state_bytes
+        self._text_before = link.log.bytes_kept
+        # While so few are written, no more can come back than the host holds, whatever it is.
+        self._window = Window(min(board.window, link.most_replies(MAX_FRAME_BYTES)))
         self._results = bytearray(self._total * RESULT_BYTES)
         self._states = bytearray(-(-self._total // BATCH_SAMPLES) * self._state_bytes)
 
@@ -56,8 +60,8 @@ class Transfer:
         return self._output(ask(link, watch, finish, 4))
 
     def _stream(self, progress: Callable[[int], None] | None) -> None:
-        link, watch, window = self._link, self._watch, self._window
-        patience = PATIENCE_SECONDS + link.wire_seconds(2 * window.size)
+        link, watch = self._link, self._watch
+        patience = PATIENCE_SECONDS + link.wire_seconds(2 * self._largest_window)
         watch.note_progress()
         self._start_over()
         while self.done < self._total:
@@ -69,10 +73,17 @@ class Transfer:
                 self._take(reply)
             if self.done > done_before:
                 watch.note_progress()
+                self._fit_window()
                 if progress:
                     progress(self.done)
             elif link.waited >= patience and watch.should_retry():
                 self._start_over()
+
+    def _fit_window(self) -> None:
+        """To what the host's buffer holds of these replies and of the text between them."""
+        text = (self._link.log.bytes_kept - self._text_before) // max(1, self._window.oldest)
+        fitting = self._link.most_replies(self._reply_bytes + text + text // 4)
+        self._window.size = max(1, min(self._largest_window, fitting))
 
     def _start_over(self) -> None:
         self._window.give_up_waiting()

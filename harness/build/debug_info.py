@@ -10,22 +10,18 @@ from typing import Any
 
 from elftools.elf.elffile import ELFFile
 
-from harness.chips import DEFAULT_CHIP
-
 Span = tuple[int, int, str]
 
 
 class _Spans:
     """Labels of address ranges. Where ranges overlap, the one given later wins."""
 
-    def __init__(self, spans: Iterable[Span]) -> None:
+    def __init__(self, spans: Iterable[Span], sections: list[range]) -> None:
         self._starts: list[int] = [0]
         self._labels: list[str | None] = [None]
         for low, high, label in spans:
             # What the linker dropped stays in the debug information, at an address near zero.
-            if low < high and any(
-                low in region for region in (DEFAULT_CHIP.flash, *DEFAULT_CHIP.ram)
-            ):
+            if low < high and any(low in region for region in sections):
                 self._paint(low, high, label)
 
     def _paint(self, low: int, high: int, label: str) -> None:
@@ -41,8 +37,9 @@ class _Spans:
 class DebugInfo:
     """An ELF file's DWARF, read at the first look-up. Symbols stand in where it has none."""
 
-    def __init__(self, elf: bytes, functions: Iterable[Span]) -> None:
+    def __init__(self, elf: bytes, functions: Iterable[Span], sections: list[range]) -> None:
         self._elf = elf
+        self._sections = sections
         self._symbols = list(functions)
 
     def function_at(self, address: int) -> str | None:
@@ -55,11 +52,11 @@ class DebugInfo:
 
     @cached_property
     def _functions(self) -> _Spans:
-        return _Spans([*self._symbols, *self._read(_function_spans)])
+        return _Spans([*self._symbols, *self._read(_function_spans)], self._sections)
 
     @cached_property
     def _lines(self) -> _Spans:
-        return _Spans(sorted(self._read(_line_spans)))
+        return _Spans(sorted(self._read(_line_spans)), self._sections)
 
     def _read(self, spans_of: Any) -> list[Span]:
         spans: list[Span] = []

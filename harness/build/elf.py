@@ -12,9 +12,10 @@ from harness.build.debug_info import DebugInfo, Span
 from harness.build.firmware import Firmware, Segment
 from harness.core.errors import InputError
 
+_PROFILE = "TAG_CPU_ARCH_PROFILE"
 # Values of the build attributes that rule out a Cortex-M4.
 _FOREIGN = {
-    "TAG_CPU_ARCH_PROFILE": (tuple(b"ARS"), "a Cortex-A or Cortex-R"),
+    _PROFILE: (tuple(b"ARS"), "a Cortex-A or Cortex-R"),
     "TAG_CPU_ARCH": ((16, 17, 21), "an Armv8-M core"),
     "TAG_FP_ARCH": ((7, 8), "the floating-point unit of a Cortex-M7"),
 }
@@ -26,14 +27,14 @@ _COMPILERS = {
 }
 
 
-def read_elf(path: Path, content: bytes) -> Firmware:
+def read_elf(path: Path, content: bytes, *, any_cortex_m: bool = False) -> Firmware:
     """The image in an ELF file for 32-bit Arm."""
     try:
         elf = ELFFile(io.BytesIO(content))
         _check_header(path, elf)
-        _check_processor(path, elf)
+        _check_processor(path, elf, [_PROFILE] if any_cortex_m else list(_FOREIGN))
         symbols, functions = _symbols(elf)
-        debug = DebugInfo(content, functions)
+        debug = DebugInfo(content, functions, _extents(elf))
         return Firmware(path, _segments(elf), _build_id(elf), _toolchain(elf), symbols, debug)
     except InputError:
         raise
@@ -47,7 +48,7 @@ def _check_header(path: Path, elf: Any) -> None:
     if elf["e_machine"] != "EM_ARM" or not elf.little_endian:
         raise InputError(
             f"{path}: an ELF file for {elf.get_machine_arch()}, not Cortex-M firmware; "
-            "give one built for the STM32F405"
+            "give one built for the chip"
         )
     if elf["e_type"] != "ET_EXEC":
         raise InputError(
@@ -58,7 +59,7 @@ def _check_header(path: Path, elf: Any) -> None:
         raise EOFError
 
 
-def _check_processor(path: Path, elf: Any) -> None:
+def _check_processor(path: Path, elf: Any, tags: list[str]) -> None:
     """Other STM32 families have the same addresses, but instructions that a Cortex-M4 lacks."""
     attributes = (
         attribute
@@ -68,10 +69,10 @@ def _check_processor(path: Path, elf: Any) -> None:
         for attribute in scope.iter_attributes()
     )
     for attribute in attributes:
-        if attribute.tag in _FOREIGN and attribute.value in _FOREIGN[attribute.tag][0]:
+        if attribute.tag in tags and attribute.value in _FOREIGN[attribute.tag][0]:
             raise InputError(
-                f"{path}: built for {_FOREIGN[attribute.tag][1]}, not for the STM32F405's "
-                "Cortex-M4; build it with -mcpu=cortex-m4 -mfpu=fpv4-sp-d16"
+                f"{path}: built for {_FOREIGN[attribute.tag][1]}, not for an STM32F4's Cortex-M4; "
+                "build it with -mcpu=cortex-m4 -mfpu=fpv4-sp-d16, or name its chip with --target"
             )
 
 
@@ -91,6 +92,15 @@ def _segments(elf: Any) -> tuple[Segment, ...]:
         if (skip := min(inside, default=size) if offsets else 0) < size:
             found.append(Segment(segment["p_paddr"] + skip, segment.data()[skip:]))
     return _joined(sorted(found))
+
+
+def _extents(elf: Any) -> list[range]:
+    """Where its sections lie while it runs."""
+    return [
+        range(section["sh_addr"], section["sh_addr"] + section["sh_size"])
+        for section in elf.iter_sections()
+        if section["sh_flags"] & SH_FLAGS.SHF_ALLOC
+    ]
 
 
 def _joined(segments: list[Segment]) -> tuple[Segment, ...]:

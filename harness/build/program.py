@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from harness.build import reference_board
 from harness.build.elf import read_elf
 from harness.build.firmware import Firmware
 from harness.build.link import archive, link
@@ -12,6 +13,8 @@ from harness.build.objects import Compiler, Object
 from harness.build.settings import BuildSettings
 from harness.build.sources import PREBUILT, common_folder, find_folder, find_sources
 from harness.build.toolchain import Toolchain, find_toolchain, library_dir
+from harness.chips import DEFAULT_CHIP, chip_named
+from harness.core.errors import InputError
 from harness.core.files import read_bytes
 from harness.core.paths import firmware_dir
 
@@ -24,6 +27,12 @@ _TABLE = "reference_filters.c"
 def build_firmware(settings: BuildSettings | None = None) -> Firmware:
     """The reference firmware, or the same firmware around a user's own filters."""
     settings = settings or BuildSettings()
+    if settings.target:
+        raise InputError(
+            f"there is no reference firmware for the target {settings.target}; link the agent into"
+            " your own, as docs/agent.md describes, and give it with --firmware"
+        )
+    chip = chip_named(settings.chip)
     toolchain = find_toolchain(settings.toolchain)
     reference = find_folder(settings.reference_dir or firmware_dir())
     flags = (*(f"-D{define}" for define in settings.defines), *settings.cflags)
@@ -36,15 +45,25 @@ def build_firmware(settings: BuildSettings | None = None) -> Firmware:
         include_dirs=tuple(reference / name for name in (*_BOARD, *_AGENT, *_FILTERS)),
         fallback_dirs=includes,  # for a header that the flags force in
     )
-    for_board = replace(compiler, flags=(*_board_flags(settings), *compiler.flags))
+    for_board = replace(
+        compiler, flags=(*reference_board.compiler_flags(settings), *compiler.flags)
+    )
     platform = [for_board.compile(file) for file in _c_files(reference, _BOARD)]
     platform += [compiler.compile(file) for file in _c_files(reference, _AGENT)]
+    assembler = replace(compiler, flags=())
+    platform += [assembler.compile(file) for file in (reference / _BOARD[0]).glob("boundary.s")]
     filters = [compiler.compile(file) for file in _c_files(reference, _FILTERS)]
     if own:  # as a library, our filters can be listed beside theirs but never clash with them
         filters = [archive([each for each in filters if each.source.name != _TABLE], reference)]
     script = reference / "stm32f405" / "stm32f405.ld"
-    image = link(toolchain, [*platform, *own, *filters], script, settings.cflags)
-    return replace(load_firmware(image), warnings="".join(each.warnings for each in own))
+    link_flags = (*reference_board.linker_flags(chip), *settings.cflags)
+    firmware = load_firmware(link(toolchain, [*platform, *own, *filters], script, link_flags))
+    if firmware.chip is None and chip.die != DEFAULT_CHIP.die:
+        raise InputError(
+            f"{reference}: its start-up code is for the {DEFAULT_CHIP.label} alone, not the"
+            f" {chip.label}; copy this version's firmware_ref, and change that"
+        )
+    return replace(firmware, warnings="".join(each.warnings for each in own))
 
 
 def build_program(
@@ -65,14 +84,6 @@ def _our_flags(settings: BuildSettings) -> list[str]:
     # A warning is an error only where we know the compiler, the flags and the code.
     known = settings.toolchain == "zig" and not (settings.cflags or settings.reference_dir)
     return ["-std=c11", "-Wall", "-Wextra", *(["-Werror"] if known else [])]
-
-
-def _board_flags(settings: BuildSettings) -> list[str]:
-    return [
-        f"-DHIL_CRYSTAL_HZ={settings.crystal_mhz * 1_000_000}",
-        f"-DHIL_BAUD={settings.baud}",
-        f"-DHIL_UART_{settings.uart.upper()}",
-    ]
 
 
 def _c_files(reference: Path, folders: Sequence[str]) -> list[Path]:

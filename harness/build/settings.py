@@ -7,7 +7,11 @@ from typing import Literal, Self
 
 from pydantic import Field, field_validator
 
+from harness.chips import DEFAULT_CHIP, chip_named
+from harness.core.errors import InputError
 from harness.core.schema import Schema
+
+START_UP_SECONDS = 10.0
 
 ToolchainName = Literal["zig", "gcc"]
 Uart = Literal[
@@ -36,6 +40,12 @@ def split_flags(text: str) -> list[str]:
 class BuildSettings(Schema):
     """How to build the firmware. Without `sources` it holds the reference filters."""
 
+    chip: str | None = None
+    """None leaves it to the board or the image; where neither tells, it is the STM32F405."""
+    target: str | None = Field(default=None, min_length=1)
+    """pyOCD's name for any other chip. No firmware can be built for it."""
+    start_up_s: float = Field(default=START_UP_SECONDS, gt=0, le=3600)
+    """How long the firmware may take from its reset to its first answer."""
     toolchain: ToolchainName = "zig"
     cflags: tuple[str, ...] = ()
     """Compiler flags, given after all of ours so that they win."""
@@ -56,11 +66,22 @@ class BuildSettings(Schema):
     def _split(cls, flags: object) -> object:
         return split_flags(flags) if isinstance(flags, str) else flags
 
+    @field_validator("chip")
+    @classmethod
+    def _is_described(cls, name: str | None) -> str | None:
+        try:
+            return name if name is None else chip_named(name).name
+        except InputError as error:
+            raise ValueError(str(error)) from None
+
     @field_validator("crystal_mhz")
     @classmethod
     def _can_oscillate(cls, megahertz: int) -> int:
-        if 0 < megahertz < 4:
-            raise ValueError("the STM32F405 takes a crystal of 4 to 26 MHz, or 0 for none")
+        lowest, highest = DEFAULT_CHIP.crystal_mhz
+        if 0 < megahertz < lowest:
+            raise ValueError(
+                f"an STM32F4 takes a crystal of {lowest} to {highest} MHz, or 0 for none"
+            )
         return megahertz
 
     @field_validator("defines")

@@ -38,6 +38,14 @@ class Peripheral:
     sends: tuple[DmaRequest, ...] = ()
 
 
+class Pll(NamedTuple):
+    """The factors that give the top speed from an input of 1 MHz: times n, over p; USB over q."""
+
+    n: int
+    p: int
+    q: int
+
+
 @dataclass(frozen=True)
 class Microcontroller:
     """A chip: its IDs, memories, clock limits at 2.7 to 3.6 V, and peripherals."""
@@ -48,8 +56,11 @@ class Microcontroller:
     idcode: int
     """DBGMCU_IDCODE of a current revision."""
     interrupts: int
+    unused_interrupts: frozenset[int] = field(repr=False)
     sector_kib: tuple[int, ...]
     sram_kib: int
+    sram2_kib: int
+    """The top of SRAM that is a block of its own."""
     ccm_kib: int
     core_mhz: int
     apb_mhz: tuple[int, int]
@@ -58,9 +69,13 @@ class Microcontroller:
     reset_scale: int
     wait_state_mhz: tuple[int, ...]
     """The fastest core for each number of flash wait states."""
+    pll: Pll
     populated: tuple[range, ...] = field(repr=False)
     """Where registers answer, modelled or not."""
     peripherals: tuple[Peripheral, ...] = field(repr=False, compare=False)
+    over_drive_mhz: tuple[int, ...] = ()
+    """As `scale_mhz`, if the regulator has an over-drive."""
+    lowest_vco_mhz: int = 100
     crystal_mhz: tuple[int, int] = (4, 26)
 
     @property
@@ -74,6 +89,11 @@ class Microcontroller:
         return self.name.removeprefix("stm32")
 
     @property
+    def die(self) -> str:
+        """Equal for chips that run the same images in the same time."""
+        return "stm32f405" if self.name == "stm32f407" else self.name
+
+    @property
     def sectors(self) -> tuple[range, ...]:
         edges = accumulate((1024 * size for size in self.sector_kib), initial=FLASH_START)
         return tuple(range(*pair) for pair in pairwise(edges))
@@ -81,6 +101,10 @@ class Microcontroller:
     @property
     def flash(self) -> range:
         return range(FLASH_START, FLASH_START + 1024 * sum(self.sector_kib))
+
+    @property
+    def flash_regions(self) -> tuple[range, ...]:
+        return (self.flash,)
 
     @property
     def sram(self) -> range:
@@ -93,3 +117,24 @@ class Microcontroller:
     @property
     def ram(self) -> tuple[range, ...]:
         return tuple(region for region in (self.sram, self.ccm) if region)
+
+
+@dataclass(frozen=True)
+class OtherChip:
+    """Any other Cortex-M, of which only pyOCD's memory map is known."""
+
+    target: str
+    flash_regions: tuple[range, ...]
+    """The one that it boots from comes first."""
+    ram: tuple[range, ...]
+
+    @property
+    def name(self) -> str:
+        return self.target
+
+    @property
+    def label(self) -> str:
+        return self.target.upper()
+
+
+AnyChip = Microcontroller | OtherChip

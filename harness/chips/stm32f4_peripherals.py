@@ -1,5 +1,7 @@
 """The modelled peripherals of the STM32F4 family, after RM0090. A row places one on the bus."""
 
+from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
 from typing import Literal
 
@@ -34,7 +36,7 @@ _short = partial(Peripheral, width=16)
 _long = partial(Peripheral, width=32)
 
 # fmt: off
-PERIPHERALS = (
+_PERIPHERALS = (
     Peripheral("signature", "signature", 0x1FFF_7800),
     Peripheral("option bytes", "option_bytes", 0x1FFF_C000),
     Peripheral("RCC", "rcc", 0x4002_3800),
@@ -78,3 +80,18 @@ PERIPHERALS = (
     _short("TIM14", "timer", 0x4000_2000, ("APB1", 8), (45,)),
 )
 # fmt: on
+
+
+def peripherals(
+    absent: str = "", more_pins: Mapping[str, tuple[Mapping[str, int], ...]] | None = None
+) -> tuple[Peripheral, ...]:
+    """Those of a chip that lacks the named ones, and has further pins for some."""
+
+    def fitted(each: Peripheral) -> Peripheral:
+        if each.name in absent.split():
+            return Peripheral(each.name, "absent", each.address)
+        if not (more := (more_pins or {}).get(each.name)):
+            return each
+        return replace(each, pins=tuple({**a, **b} for a, b in zip(each.pins, more, strict=True)))
+
+    return tuple(map(fitted, _PERIPHERALS))

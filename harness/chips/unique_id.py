@@ -1,4 +1,4 @@
-"""How a board's unique ID tells the virtual STM32F405 from silicon.
+"""How a board's unique ID tells the virtual board from silicon.
 
 The ID is the one fact that reaches the host over any probe, local or remote. On silicon it begins
 with wafer coordinates, which are small numbers, so no real chip carries the mark below.
@@ -8,6 +8,9 @@ import hashlib
 
 UID_ADDRESS = 0x1FFF7A10
 UID_BYTES = 12
+MODEL_WINDOW = 0xE00F_FF00
+"""Where a virtual board shows a debugger its unique ID again, and then its core clock in Hz. On
+every Cortex-M these words are reserved ones of the ROM table."""
 _MARK = b"VIRT\xff"
 
 

@@ -7,12 +7,13 @@ from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 
-from harness.bench.boards import VIRTUAL, take_board
+from harness.bench.boards import given_firmware, hold, take_model
 from harness.bench.options import firmware as firmware_options
 from harness.bench.options import rig as rig_options
 from harness.bench.options.table import Option, Values, add_options
 from harness.board import Board
-from harness.build import BuildSettings, Firmware, build_firmware, load_firmware
+from harness.build import BuildSettings, Firmware, build_firmware
+from harness.chips import chip_named
 from harness.core.errors import FirmwareError, InputError, RigError
 from harness.core.text import one_line, printable
 from harness.report.terminal import make_console, plain_table
@@ -22,7 +23,6 @@ from harness.rig.comparison import compare_cycles
 from harness.rig.rig_file import add_boards
 from harness.rig.survey import lasting, survey
 from harness.scenario import load_scenario
-from harness.virtual import virtual_board
 
 _FLASHING = (
     Option("flash", "also flash and check boards that were found, not named"),
@@ -32,7 +32,7 @@ _FLASHING = (
         "firmware", "check with this ELF, HEX or BIN, not the reference; implies --flash", "ELF"
     ),
 )
-_BUILD = ("toolchain", "cflags", "crystal", "uart", "baud")
+_BUILD = ("chip", "target", "start-up", "toolchain", "cflags", "crystal", "uart", "baud")
 _OWN_HELP = {
     "probe": "the pyOCD probe's ID (default: every attached probe)",
     "wait": "how long to wait for a board that is in use (default: 0)",
@@ -68,9 +68,10 @@ class _Doctor:
         self._is_named = bool(rig_options.named_sources(values) or values["board"])
         self._settings = firmware_options.build_settings(values)
         self._wiring = rig_options.given_wiring(values)
-        self._firmware = load_firmware(Path(path)) if (path := values["firmware"]) else None
+        self._firmware = given_firmware(values, self._settings)
         self._console = make_console()
         self._faults = 0
+        self._chip: str | None = None  # the last that was seen
 
     def visit(self) -> int:
         sound: dict[str, BoardEntry] = {}
@@ -90,7 +91,8 @@ class _Doctor:
 
     def _rigs(self) -> Iterator[tuple[str, Rig]]:
         """A rig for each board, so that one which is busy or absent hides no other."""
-        rig = rig_options.chosen_rig(self._values)
+        settings = self._wiring.applied_to(self._settings) if self._is_named else None
+        rig = rig_options.chosen_rig(self._values, settings, self._firmware)
         if not self._is_named:
             self._say("attached", "bold")
             findings, boards = survey()
@@ -117,14 +119,18 @@ class _Doctor:
 
     def _examine(self, lease: Lease) -> None:
         settings = lease.wiring.overridden_by(self._wiring).applied_to(self._settings)
-        _fit_crystal(lease.probe, settings)
-        with lease.board(settings.baud, allow_erase=self._values["allow_erase"]) as board:
-            if not self._show([check_chip(board)]):
+        with hold(lease, settings, allow_erase=self._values["allow_erase"]) as held:
+            board = held.board
+            finding, chip = check_chip(board)
+            if not self._show([finding]):
                 return
+            if not settings.target:
+                self._chip = chip
+                settings = settings.model_copy(update={"chip": chip})
             if not (self._is_named or any(self._values[each.key] for each in _FLASHING)):
                 self._say(f"  {'':<7}{'link':<9}{_NOT_FLASHED}")
                 return
-            is_sound = self._show(check_running(board, settings, self._firmware))
+            is_sound = self._show(check_running(board, lease.port, settings, self._firmware))
             if is_sound and self._values["compare_model"]:
                 try:
                     self._compare(board, settings, self._firmware or build_firmware(settings))
@@ -136,8 +142,7 @@ class _Doctor:
         source = board.info.cycle_source
         headings = (f"this board ({source})", "model", "error", "worst error", "same quaternions")
         table = plain_table("filter", *headings)
-        with take_board({"probe": f"{VIRTUAL}f405-model"}, settings) as model:
-            _fit_crystal(model.probe, settings)
+        with take_model("model", settings, firmware) as model:
             model.board.load(firmware)
             for name in board.info.filters:
                 row = compare_cycles(name, board, model.board, samples)
@@ -154,7 +159,7 @@ class _Doctor:
         self._say("")
 
     def _write(self, path: Path, boards: Iterable[BoardEntry]) -> None:
-        stem = self._wiring.profile or "f405"
+        stem = self._wiring.profile or self._wiring.target or chip_named(self._chip).short_name
         entries = [lasting(each).model_copy(update=self._wiring.stated()) for each in boards]
         added = add_boards(path, stem, entries)
         self._say(
@@ -171,8 +176,3 @@ class _Doctor:
 
     def _say(self, line: str, style: str = "") -> None:
         self._console.print(printable(line), style=style or None, soft_wrap=True)
-
-
-def _fit_crystal(probe: str, settings: BuildSettings) -> None:
-    if probe.startswith(VIRTUAL):
-        virtual_board(probe.removeprefix(VIRTUAL), settings.crystal_mhz or None)

@@ -6,10 +6,10 @@ from pyocd.core.plugin import Plugin
 
 
 class VirtualProbePlugin(Plugin):  # type: ignore[misc]
-    """Offers the virtual board's probe, and with it the `stm32f405rg` target."""
+    """Offers the virtual board's probe, and with it a target for each of our chips."""
 
     name = "virtual"
-    description = "imu-hil's virtual STM32F405"
+    description = "imu-hil's virtual STM32F4"
 
     def load(self) -> type:
         import harness.chips.target  # noqa: F401 (registers the target)

@@ -2,6 +2,8 @@
 
 import os
 
+from harness.board.protocol_swd import SWD
+
 VIRTUAL = "virtual:"
 REMOTE = "remote:"
 USB = "usb://"
@@ -13,6 +15,11 @@ _PROBE_SERVER_PORT = "5555"
 def probe_serial(probe: str) -> str:
     """The ID without the name of its driver. For a USB probe that is its serial number."""
     return probe.partition(":")[2] or probe
+
+
+def is_swd(url: str | None) -> bool:
+    """Whether samples go through the probe, so that there is no port to find or lock."""
+    return url is not None and url.strip().lower().startswith(SWD)
 
 
 def server_address(probe: str) -> tuple[str, str]:

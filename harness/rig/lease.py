@@ -1,6 +1,7 @@
 """The right to use a board, and the board as it is used under that right."""
 
 from collections.abc import Callable
+from typing import Any
 
 from harness.board import Board
 from harness.board.recovery import Result, Step
@@ -29,9 +30,9 @@ class Lease(Schema):
     recoveries: tuple[str, ...] = ()
     """What had to be done to get the board. The first run reports it."""
 
-    def board(self, baud: int, *, allow_erase: bool = False) -> Board:
-        """The board, which stops working if its place is lost."""
-        return _LeasedBoard(self, baud, allow_erase)
+    def board(self, baud: int, **options: Any) -> Board:
+        """The board, which stops working if its place is lost. The options are `Board`'s."""
+        return _LeasedBoard(self, baud, options)
 
     def noting(self, recoveries: list[str]) -> "Lease":
         """The same lease with more to report."""
@@ -76,11 +77,9 @@ def _switch(command: tuple[str, ...], claim: Claim | None) -> None:
 
 
 class _LeasedBoard(Board):
-    def __init__(self, lease: Lease, baud: int, allow_erase: bool) -> None:
+    def __init__(self, lease: Lease, baud: int, options: dict[str, Any]) -> None:
         switch = (lambda: _switch(lease.power_cycle, lease.claim)) if lease.power_cycle else None
-        super().__init__(
-            lease.probe, lease.port, baud=baud, power_cycle=switch, allow_erase=allow_erase
-        )
+        super().__init__(lease.probe, lease.port, baud=baud, power_cycle=switch, **options)
         self._claim = lease.claim
         self._recoveries += lease.recoveries
 

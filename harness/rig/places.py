@@ -6,6 +6,7 @@ import socket
 from collections.abc import Callable, Mapping
 from contextlib import ExitStack, suppress
 
+from harness.board.protocol_swd import SWD
 from harness.core.errors import InputError, RigError
 from harness.core.schema import validate
 from harness.rig import locks
@@ -122,17 +123,19 @@ def _acquire(coordinator: Coordinator, name: str, entry: LabgridEntry) -> Lease:
 
 
 def _board_of(resources: list[Resource], tags: dict[str, str], entry: LabgridEntry) -> BoardEntry:
-    line = _only(resources, "NetworkSerialPort").parameters
     server = _only(resources, "NetworkService", PROBE_RESOURCE).parameters
     tagged = validate({"profile": tags.get("profile")}, Wiring, "its tag")
-    address = f"{line.get('host')}:{line.get('port')}"
     keys = entry.overridden_by(tagged).stated() | {
         "probe": f"{REMOTE}{server.get('address')}:{server.get('port', '')}",
-        "port": f"{SER2NET}{address}",
+        "port": SWD,
         "power_cycle": entry.power_cycle,
     }
-    if line.get("protocol") == "raw":  # which cannot set the speed
-        keys |= {"port": f"socket://{address}", "baud": line.get("speed", keys.get("baud"))}
+    if tags.get("port") != "swd":
+        line = _only(resources, "NetworkSerialPort").parameters
+        address = f"{line.get('host')}:{line.get('port')}"
+        keys["port"] = f"{SER2NET}{address}"
+        if line.get("protocol") == "raw":  # which cannot set the speed
+            keys |= {"port": f"socket://{address}", "baud": line.get("speed", keys.get("baud"))}
     return validate(keys, BoardEntry, "its serial port")
 
 

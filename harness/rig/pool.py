@@ -5,7 +5,7 @@ from contextlib import ExitStack, contextmanager, suppress
 
 from harness.core.errors import RigError
 from harness.rig import locks
-from harness.rig.addresses import VIRTUAL, port_identity, probe_identity
+from harness.rig.addresses import VIRTUAL, is_swd, port_identity, probe_identity
 from harness.rig.lease import Lease, locate
 from harness.rig.places import lease_places
 from harness.rig.presence import AbsentError, attached, own_port
@@ -61,7 +61,7 @@ def _take(name: str, entry: BoardEntry, held: ExitStack) -> Lease:
         if not entry.probe.startswith(VIRTUAL):
             this.enter_context(locks.hold(probe_identity(entry.probe)))
         url = entry.url or own_port(entry.probe)
-        if url and not url.startswith(VIRTUAL):
+        if url and not (url.startswith(VIRTUAL) or is_swd(url)):
             with suppress(OSError):  # it is not there yet
                 url = device_of(url)
             this.enter_context(locks.hold(port_identity(url)))

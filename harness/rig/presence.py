@@ -9,8 +9,9 @@ import serial
 
 from harness.board import list_ports, list_probes
 from harness.board.discovery import find_probe
+from harness.board.protocol_swd import SWD
 from harness.core.errors import RigError
-from harness.rig.addresses import REMOTE, USB, VIRTUAL, probe_serial, server_address
+from harness.rig.addresses import REMOTE, USB, VIRTUAL, is_swd, probe_serial, server_address
 from harness.rig.permissions import port_remedy, probe_remedies
 from harness.rig.protocol_usb import device_of, devices_with
 
@@ -23,6 +24,10 @@ _POLL_SECONDS = 0.2
 
 class AbsentError(RigError):
     """A probe or a port that cannot be had. Whoever reports it adds what is `attached`."""
+
+
+class _NoPortError(AbsentError):
+    """The probe has no serial port, or it has yet to appear."""
 
 
 def attached() -> str:
@@ -69,16 +74,23 @@ def require_probe(probe: str, seconds: float) -> None:
 
 
 def require_port(probe: str, url: str | None, seconds: float) -> str:
-    """The URL, or else the probe's own port, once it can be opened."""
+    """The URL, or else the probe's own port, once it can be opened; or else the probe itself."""
 
     def find() -> str:
         found = url or own_port(probe)
         if found is None:
-            raise AbsentError(f"the probe {probe} has no serial port of its own; name the port too")
+            raise _NoPortError
         _open_port(found)
         return found
 
-    return _wait_for(find, seconds)
+    if is_swd(url):
+        if url != SWD:
+            raise AbsentError(f"there is no serial port {url}; write {SWD} alone, with --probe")
+        return SWD
+    try:
+        return _wait_for(find, seconds)
+    except _NoPortError:
+        return SWD
 
 
 def _wait_for(find: Callable[[], str], seconds: float) -> str:

@@ -12,7 +12,7 @@ from pydantic import Field, StringConstraints, field_validator, model_validator
 from harness.core.errors import InputError
 from harness.core.files import read_text, write_atomically
 from harness.core.schema import Document, load_toml, validate
-from harness.rig.addresses import USB, port_identity, probe_identity
+from harness.rig.addresses import USB, is_swd, port_identity, probe_identity
 from harness.rig.wiring import Wiring
 
 LONGEST_WAIT_SECONDS = 7 * 24 * 3600
@@ -35,7 +35,7 @@ class _Entry(Wiring):
 
 
 class BoardEntry(_Entry):
-    """A `[board.NAME]` table. Without a port, the board uses the one that its probe has."""
+    """A `[board.NAME]` table. Without a port, the board uses that of its probe, or swd://."""
 
     probe: _Text
     port: _Text | None = None
@@ -95,7 +95,7 @@ class Rig(Document):
     def _shares_nothing(self) -> Self:
         users: dict[str, str] = {}
         for name, entry in self.board.items():
-            ports = [port_identity(entry.url)] if entry.url else []
+            ports = [port_identity(entry.url)] if entry.url and not is_swd(entry.url) else []
             for part in (probe_identity(entry.probe), *ports):
                 if users.setdefault(part, name) != name:
                     raise ValueError(

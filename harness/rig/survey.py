@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from harness.board import PortInfo, list_ports, list_probes
+from harness.board.protocol_swd import SWD
 from harness.rig import locks
 from harness.rig.addresses import REMOTE
 from harness.rig.checkup import Finding
@@ -43,9 +44,9 @@ def survey() -> Survey:
         probe = lonely.pop()
         boards[probe] = lasting(BoardEntry(probe=probe, port=spare[0].device))
     for probe in lonely:
-        remedy = f"run 'imu-hil doctor --probe {probe} --port PORT' with the port of its board"
-        text = f"there is no telling which port goes with {probe}; {remedy}"
-        findings.append(Finding("pairing", text, is_fault=True))
+        boards[probe] = BoardEntry(probe=probe, port=SWD)
+        text = f"no port is known to go with {probe}, so samples go through the probe ({SWD})"
+        findings.append(Finding("pairing", text))
     return Survey(findings, boards)
 
 

@@ -1,4 +1,4 @@
-"""What firmware must know of the board it runs on: the crystal, the UART's pins and its speed."""
+"""What firmware must know of the board it runs on: chip, crystal, the UART's pins and its speed."""
 
 from typing import Any, NamedTuple, Self
 
@@ -9,6 +9,8 @@ from harness.build.settings import Uart
 from harness.core.errors import InputError, suggest
 from harness.core.schema import Schema, validate
 
+_CHIP = {"chip", "target"}
+
 
 class Profile(NamedTuple):
     """A make of board."""
@@ -16,9 +18,16 @@ class Profile(NamedTuple):
     crystal_mhz: int
     uart: Uart
     baud: int = 2_000_000
+    chip: str = "stm32f405"
 
 
 PROFILES = {
+    # An ST-Link's serial port, at a rate that it and all three chips make exactly.
+    "nucleo-f401re": Profile(8, "usart2_pa2_pa3", 1_000_000, "stm32f401"),
+    "nucleo-f411re": Profile(8, "usart2_pa2_pa3", 1_000_000, "stm32f411"),
+    "nucleo-f446re": Profile(8, "usart2_pa2_pa3", 1_000_000, "stm32f446"),
+    "blackpill-f401": Profile(25, "usart1_pa9_pa10", chip="stm32f401"),
+    "blackpill-f411": Profile(25, "usart1_pa9_pa10", chip="stm32f411"),
     "discovery": Profile(8, "usart2_pa2_pa3"),
     "feather": Profile(12, "usart3_pb10_pb11"),
     "pyboard": Profile(12, "usart2_pa2_pa3"),
@@ -31,6 +40,8 @@ class Wiring(Schema):
     """A profile, and where the board departs from it. The build decides what is left out."""
 
     profile: str | None = None
+    chip: str | None = None
+    target: str | None = None
     crystal_mhz: StrictInt | None = None
     uart: Uart | None = None
     baud: StrictInt | None = None
@@ -52,11 +63,14 @@ class Wiring(Schema):
 
     def applied_to(self, settings: BuildSettings) -> BuildSettings:
         """The settings that build the same firmware for this board."""
-        return settings.model_copy(update=self._settings())
+        stated = validate(self._settings(), BuildSettings, "").model_dump(exclude_unset=True)
+        return settings.model_copy(
+            update=_with_one_chip(settings.model_dump(include=_CHIP), stated)
+        )
 
     def overridden_by(self, other: "Wiring") -> "Wiring":
-        """This wiring with whatever the other one states. A profile states all three settings."""
-        return Wiring(**({} if other.profile else self.stated()) | other.stated())
+        """This wiring with whatever the other one states. A profile states it all."""
+        return Wiring(**_with_one_chip({} if other.profile else self.stated(), other.stated()))
 
     def stated(self) -> dict[str, Any]:
         """The keys of the wiring that have a value."""
@@ -64,4 +78,11 @@ class Wiring(Schema):
 
     def _settings(self) -> dict[str, Any]:
         stated = self.stated()
-        return PROFILES[stated.pop("profile")]._asdict() | stated if self.profile else stated
+        profile = PROFILES[stated.pop("profile")]._asdict() if self.profile else {}
+        return _with_one_chip(profile, stated)
+
+
+def _with_one_chip(weaker: dict[str, Any], stronger: dict[str, Any]) -> dict[str, Any]:
+    """Both together. A chip takes the place of a target, and the other way round."""
+    is_named = any(stronger.get(key) for key in _CHIP)
+    return weaker | (dict.fromkeys(_CHIP) if is_named else {}) | stronger

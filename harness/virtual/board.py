@@ -5,9 +5,10 @@ import re
 import threading
 from typing import TYPE_CHECKING
 
-from harness.chips import DEFAULT_CHIP
+from harness.chips import CHIPS, DEFAULT_CHIP, Microcontroller
 from harness.chips.unique_id import virtual_uid
 from harness.core.errors import InputError
+from harness.virtual import svd
 from harness.virtual.cycle_model import MODEL_VERSION
 from harness.virtual.findings import Finding
 from harness.virtual.machine import Machine
@@ -17,9 +18,9 @@ if TYPE_CHECKING:
     from harness.virtual.profile import CycleCauses, Profiler
 
 DEFAULT_NAME = DEFAULT_CHIP.short_name
-_NAME = re.compile(rf"{DEFAULT_NAME}(-[\w.-]+)?")
+_NAME = re.compile(r"(\w+)(-[\w.-]+)?")
 _DEFAULT_CRYSTAL_MHZ = 8.0
-_LOWEST_CRYSTAL_MHZ, _HIGHEST_CRYSTAL_MHZ = DEFAULT_CHIP.crystal_mhz
+_CHIPS = {chip.short_name: chip for chip in CHIPS.values()}
 
 _boards: dict[str, "VirtualBoard"] = {}
 _boards_lock = threading.Lock()
@@ -28,10 +29,11 @@ _boards_lock = threading.Lock()
 class VirtualBoard:
     """What only a virtual board can tell or do. All else goes through pyOCD and pyserial."""
 
-    def __init__(self, name: str) -> None:
+    def __init__(self, name: str, chip: Microcontroller) -> None:
         self.name = name
+        self.chip = chip.name
         self._crystal_mhz = _DEFAULT_CRYSTAL_MHZ
-        machine = Machine(virtual_uid(name, MODEL_VERSION), self._crystal_mhz * 1e6)
+        machine = Machine(virtual_uid(name, MODEL_VERSION), self._crystal_mhz * 1e6, chip)
         self._runner = Runner(name, machine)
         self._profiler: Profiler | None = None
 
@@ -54,6 +56,13 @@ class VirtualBoard:
         """The board's own time."""
         with self._runner.turn() as machine:
             return machine.seconds
+
+    @property
+    def polled_register(self) -> str | None:
+        """The register of an unmodelled peripheral that the firmware keeps reading, if any."""
+        with self._runner.turn() as machine:
+            address = machine.polled_register
+        return svd.register_name(address) if address else None
 
     @property
     def crystal_mhz(self) -> float:
@@ -90,8 +99,10 @@ class VirtualBoard:
             self.power_cycle()
 
 
-def is_board_name(name: str) -> bool:
-    return _NAME.fullmatch(name) is not None
+def chip_of(name: str) -> Microcontroller | None:
+    """The chip on the virtual board of this name. None if no board can have the name."""
+    parts = _NAME.fullmatch(name)
+    return _CHIPS.get(parts[1]) if parts else None
 
 
 def virtual_board(name: str = DEFAULT_NAME, crystal_mhz: float | None = None) -> VirtualBoard:
@@ -99,16 +110,20 @@ def virtual_board(name: str = DEFAULT_NAME, crystal_mhz: float | None = None) ->
 
     It is made on first use, with an 8 MHz crystal. Fitting another one power-cycles it.
     """
-    if not is_board_name(name):
-        raise InputError(f"there is no virtual board {name!r}; use f405, or f405-NAME for another")
-    if crystal_mhz is not None and not _LOWEST_CRYSTAL_MHZ <= crystal_mhz <= _HIGHEST_CRYSTAL_MHZ:
+    if (chip := chip_of(name)) is None:
+        others = ", ".join(each for each in _CHIPS if each != DEFAULT_NAME)
         raise InputError(
-            f"an STM32F405 takes a crystal of {_LOWEST_CRYSTAL_MHZ} to {_HIGHEST_CRYSTAL_MHZ} MHz, "
-            f"not {crystal_mhz:g}"
+            f"there is no virtual board {name!r}; use {DEFAULT_NAME} (or {others}), or"
+            f" {DEFAULT_NAME}-NAME for another"
+        )
+    lowest, highest = chip.crystal_mhz
+    if crystal_mhz is not None and not lowest <= crystal_mhz <= highest:
+        raise InputError(
+            f"an {chip.label} takes a crystal of {lowest} to {highest} MHz, not {crystal_mhz:g}"
         )
     with _boards_lock:
         if name not in _boards:
-            _boards[name] = VirtualBoard(name)
+            _boards[name] = VirtualBoard(name, chip)
         board = _boards[name]
     if crystal_mhz is not None:
         board._fit_crystal(crystal_mhz)

@@ -17,6 +17,11 @@ _CSW_WRITABLE = 0x2200_0037
 _CSW_FIXED = 0x0100_0040
 
 
+def reaches_memory(register: int) -> bool:
+    """Whether an access to this register of the AP is one to the chip's bus."""
+    return register == _AP_DRW or register in _AP_BANKED
+
+
 class DebugPort:
     """A bus error raises TransferFaultError, and a chip that does not answer TransferError."""
 

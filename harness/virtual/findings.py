@@ -18,14 +18,17 @@ RULES = {
     "read FLASH_ACR back first",
     "flash-store": "a store to flash at {1:address} is lost: FLASH_CR.PG is not set (a null "
     "pointer, or a write to a constant?)",
-    "voltage-scale": "{0:khz} needs voltage scale 1, and scale 2 ends at 144 MHz; set PWR_CR.VOS",
-    "core-too-fast": "the core runs at {0:khz} from a source of {1:khz}, and 168 MHz is the most; "
-    "check the PLL's factors against the crystal",
+    "voltage-scale": "{0:khz} needs a higher voltage scale, as this one ends at {1} MHz; set "
+    "PWR_CR.VOS",
+    "over-drive": "{0:khz} needs the regulator's over-drive, without which {1} MHz is the most; "
+    "set PWR_CR.ODEN and ODSWEN first",
+    "core-too-fast": "the core runs at {0:khz} from a source of {1:khz}, and {2} MHz is the most; "
+    "check the PLL's factors against the chip and the crystal",
     "bus-too-fast": "APB{0} runs at {1:khz}, and {2} MHz is the most; raise RCC_CFGR.PPRE{0}",
     "pll-input": "the PLL's input is {0:khz} ({1:khz} / PLLM {2}) and must be 1 to 2 MHz; check "
     "PLLM against the board's crystal",
     "pll-vco": "the PLL does not lock: its VCO would run at {0:khz} from a source of {1:khz} and "
-    "must be 100 to 432 MHz; check PLLM and PLLN against the board's crystal",
+    "must be {2} to 432 MHz; check PLLM and PLLN against the board's crystal",
     "pll-while-on": "the write to RCC_PLLCFGR is lost: the PLL is on; configure it while it is off",
     "pll-source-off": "the PLL cannot lock while its source is off; set RCC_CR.HSEON or HSION",
     "swd-pins": "PA13 and PA14 no longer carry SWD, so the probe is locked out until a reset; "
@@ -73,6 +76,9 @@ RULES = {
     "svc-masked": "a fault: SVC ran at a priority at which it cannot be taken",
     "breakpoint-without-debugger": "a fault: BKPT ran with no debugger attached (semihosting?)",
     "lock-up": "the core locked up: it faulted where no handler could run",
+    "sleep-erratum": "with a debugger attached, wrong instructions may run after the sleep at "
+    "{0:address} (erratum ES0182 2.1.3); put three NOPs behind it, or set FLASH_ACR.PRFTEN",
+    "absent-peripheral": "the write to {1:register} is lost: this chip has no {0:peripheral}",
     "watchdog-reset": "the independent watchdog reset the chip",
     "unmodelled-peripheral": "{1:peripheral} is not modelled: {1:register} only reads back what "
     "is written to it",

@@ -12,8 +12,7 @@ from harness.core.errors import RigError
 _NATIVE = Path(__file__).parent / "native"
 # The calls made for each instruction and each byte cross files, and must be inlined.
 # zig can do that only for ELF.
-_INLINING = ("-flto", "-fvisibility=protected") if sys.platform == "linux" else ()
-_FLAGS = ("-fomit-frame-pointer", *_INLINING)
+_INLINING = ("-flto", "-fvisibility=protected")
 
 # The members of EngineApi in native/cpu/engine.h.
 _ENGINE_API = (
@@ -41,6 +40,7 @@ _BOARD_FUNCTIONS: dict[str, tuple[Any, ...]] = {
     "board_power_cycle": (None,),
     "board_run": (None, c_double, c_uint32),
     "board_set_crystal": (None, c_double),
+    "bus_polled_register": (c_uint32,),
     "findings_clear": (None,),
     "findings_of": (c_void_p,),
     "schedule_seconds": (c_double,),
@@ -53,21 +53,27 @@ _BOARD_FUNCTIONS: dict[str, tuple[Any, ...]] = {
 }
 
 
+def build(platform: str) -> Path:
+    import unicorn
+
+    from harness.build import build_host_library
+
+    headers = Path(unicorn.__file__).parent / "include"
+    flags = ("-fomit-frame-pointer", *(_INLINING if platform == "linux" else ()))
+    return build_host_library(
+        sorted(_NATIVE.rglob("*.c")), include_dirs=[_NATIVE, headers], cflags=flags
+    )
+
+
 @functools.cache
 def load() -> tuple[ctypes.CDLL, "ctypes.Array[c_void_p]"]:
     """The library, and the table of Unicorn's functions that it is to call."""
-    from harness.build import build_host_library
-
     try:
-        import unicorn
         from unicorn.unicorn_py3.unicorn import uclib
     except ImportError as error:
         raise RigError(f"the virtual board cannot load Unicorn ({error}); reinstall it") from error
 
-    headers = Path(unicorn.__file__).parent / "include"
-    path = build_host_library(
-        sorted(_NATIVE.rglob("*.c")), include_dirs=[_NATIVE, headers], cflags=_FLAGS
-    )
+    path = build(sys.platform)
     library = ctypes.CDLL(str(path))
     library.board_size.restype = library.timing_size.restype = c_size_t
     for name, (result, *arguments) in _BOARD_FUNCTIONS.items():

@@ -67,6 +67,8 @@ class Machine:
         )
         if error:
             raise RigError(f"the virtual board cannot start Unicorn (its error {error})")
+        # At exit a port may be closed after this has run, so the memory stays as long as we do.
+        self._memories = memories
         weakref.finalize(self, _destroy, self.library, self._board, memories).atexit = False
         self._findings = _Findings.from_address(self.library.findings_of(self._board))
         self._clearings = 0
@@ -86,6 +88,11 @@ class Machine:
     def is_reachable(self) -> bool:
         """Whether the chip answers on SWD."""
         return bool(self.library.access_port_is_reachable(self._board))
+
+    @property
+    def polled_register(self) -> int:
+        """The address of an unmodelled register that the firmware keeps reading, or 0."""
+        return int(self.library.bus_polled_register(self._board))
 
     def run(self, seconds: float, wanted_bytes: int | None = None) -> None:
         """Run for so long, but only until the host has so many bytes or the core halts."""
@@ -153,6 +160,5 @@ class Machine:
 
 
 def _destroy(native: ctypes.CDLL, board: int, memories: tuple[mmap.mmap, ...]) -> None:
+    """`memories` are passed to keep the board mapped until now."""
     native.board_destroy(board)
-    for memory in memories:
-        memory.close()

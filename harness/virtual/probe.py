@@ -1,4 +1,4 @@
-"""The debug probe that pyOCD knows as `virtual:f405`."""
+"""The debug probe that pyOCD knows as `virtual:f405`, and likewise for the other chips."""
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -10,14 +10,15 @@ from pyocd.probe.debug_probe import DebugProbe
 
 from harness.chips import DEFAULT_CHIP
 from harness.core.errors import HilError
-from harness.virtual.board import DEFAULT_NAME, is_board_name, runner_of, virtual_board
-from harness.virtual.debug_port import DebugPort
+from harness.virtual.board import chip_of, runner_of, virtual_board
+from harness.virtual.debug_port import DebugPort, reaches_memory
 from harness.virtual.runner import Runner
 
 CRYSTAL_OPTION = "virtual.crystal_mhz"
 
-# Of the board's time, in seconds. A real probe's round trips leave a core as much.
-_TRANSFER_SECONDS = 0.0001
+# Of the board's time, in seconds.
+_ROUND_TRIP_SECONDS = 0.001  # a full-speed USB frame, for each access to memory
+_WORD_BITS = 46  # on SWD, with its request, acknowledgement, parity and turn-arounds
 _HEAD_START_SECONDS = 0.01  # for a core that has just been let go
 _LONGEST_ABSENCE = 0.1  # that the board makes up for when a probe is opened
 
@@ -32,10 +33,8 @@ class VirtualProbe(DebugProbe):  # type: ignore[misc]
     """SWD and a reset line. It is listed only when asked for as `virtual:`."""
 
     vendor_name = "imu-hil"
-    product_name = "virtual STM32F405"
     supported_wire_protocols = (DebugProbe.Protocol.DEFAULT, DebugProbe.Protocol.SWD)
     capabilities = frozenset({DebugProbe.Capability.MANAGED_AP_SELECTION})
-    associated_board_info = BoardInfo("Virtual STM32F405", DEFAULT_CHIP.target, vendor="imu-hil")
 
     _runner: Runner
     _port: DebugPort
@@ -43,6 +42,8 @@ class VirtualProbe(DebugProbe):  # type: ignore[misc]
     def __init__(self, name: str) -> None:
         super().__init__()
         self._name = name
+        self._chip = chip_of(name) or DEFAULT_CHIP
+        self._clock_hz = 1e6
         self._is_open = False
         self._is_connected = False
         self._holds_reset = False
@@ -51,15 +52,23 @@ class VirtualProbe(DebugProbe):  # type: ignore[misc]
     def get_all_connected_probes(
         cls, unique_id: str | None = None, is_explicit: bool = False
     ) -> list["VirtualProbe"]:
-        return [cls(DEFAULT_NAME)] if is_explicit else []
+        return [cls(DEFAULT_CHIP.short_name)] if is_explicit else []
 
     @classmethod
     def get_probe_with_id(cls, unique_id: str, is_explicit: bool = False) -> "VirtualProbe | None":
-        return cls(unique_id) if is_explicit and is_board_name(unique_id) else None
+        return cls(unique_id) if is_explicit and chip_of(unique_id) else None
 
     @property
     def unique_id(self) -> str:
         return self._name
+
+    @property
+    def product_name(self) -> str:
+        return f"virtual {self._chip.label}"
+
+    @property
+    def associated_board_info(self) -> Any:
+        return BoardInfo(f"Virtual {self._chip.label}", self._chip.target, vendor="imu-hil")
 
     @property
     def is_open(self) -> bool:
@@ -100,7 +109,7 @@ class VirtualProbe(DebugProbe):  # type: ignore[misc]
         self._is_connected = False
 
     def set_clock(self, frequency: float) -> None:
-        """Any will do."""
+        self._clock_hz = frequency
 
     def reset(self) -> None:
         self.assert_reset(True)
@@ -115,14 +124,15 @@ class VirtualProbe(DebugProbe):  # type: ignore[misc]
         return self._holds_reset
 
     @contextmanager
-    def _transfer(self) -> Iterator[DebugPort]:
-        """Lets the board run for as long as the host has been away, and then lends the port."""
+    def _transfer(self, register: int = 0, words: int = 1) -> Iterator[DebugPort]:
+        """Lends the port, once the board has run for the transfer's time or the host's absence."""
         if not self._is_open:
             raise ProbeError("the virtual probe is not open")
         runner = self._runner
         with runner.turn() as machine:
             if machine.is_running:
-                runner.catch_up(max(runner.pause, _TRANSFER_SECONDS))
+                latency = _ROUND_TRIP_SECONDS if reaches_memory(register) else 0
+                runner.catch_up(max(runner.pause, latency + words * _WORD_BITS / self._clock_hz))
             was_running = machine.is_running
             yield self._port
             if machine.is_running and not was_running:
@@ -137,7 +147,7 @@ class VirtualProbe(DebugProbe):  # type: ignore[misc]
             port.write_dp(addr, data)
 
     def read_ap(self, addr: int, now: bool = True) -> int | Callable[[], int]:
-        with self._transfer() as port:
+        with self._transfer(addr) as port:
             return _deliver(port.read_ap(addr, 1)[0], now)
 
     def write_ap(self, addr: int, data: int) -> None:
@@ -146,9 +156,9 @@ class VirtualProbe(DebugProbe):  # type: ignore[misc]
     def read_ap_multiple(
         self, addr: int, count: int = 1, now: bool = True
     ) -> list[int] | Callable[[], list[int]]:
-        with self._transfer() as port:
+        with self._transfer(addr, count) as port:
             return _deliver(port.read_ap(addr, count), now)
 
     def write_ap_multiple(self, addr: int, values: Sequence[int]) -> None:
-        with self._transfer() as port:
+        with self._transfer(addr, len(values)) as port:
             port.write_ap(addr, values)

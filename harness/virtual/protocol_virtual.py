@@ -1,11 +1,11 @@
-"""pyserial's handler for `virtual://NAME[?latency=SECONDS][&usart=NUMBER]`.
+"""pyserial's handler for `virtual://NAME[?latency=SECONDS][&usart=NUMBER][&fifo=BYTES]`.
 
 Time-outs run on the board's own clock, so a loaded host never causes one.
 """
 
 import math
 import time
-from typing import Any
+from typing import Any, NamedTuple
 from urllib.parse import parse_qsl, urlsplit
 
 from serial import PARITY_EVEN, PARITY_NONE, PARITY_ODD
@@ -14,12 +14,16 @@ from serial.serialutil import PortNotOpenError, SerialBase, SerialException, to_
 from harness.core.errors import HilError
 from harness.virtual.board import runner_of, virtual_board
 from harness.virtual.machine import Adapter
-from harness.virtual.runner import SLICE_SECONDS, Runner
+from harness.virtual.runner import MOST_UNREAD, SLICE_SECONDS, Runner
 
 _PARITIES = (PARITY_NONE, PARITY_EVEN, PARITY_ODD)
 _DEFAULT_LATENCY = 0.001  # s: a USB frame
 _LONGEST_LATENCY = 10.0
 _USARTS = 6
+_DEFAULT_FIFO = 256  # an FT232R's
+# Linux's n_tty.c: a write returns once so few bytes are queued, and so many unread ones stop it.
+_QUEUED_BYTES = 256
+_TTY_BYTES = 3968
 # A longer gap between two calls is a wait that the caller meant, and the board lives through it.
 # Shorter ones do not count, so that a stream takes the same course on any host.
 _DELIBERATE_PAUSE = 0.05
@@ -27,23 +31,32 @@ _PAUSE_AFTER_WRITING = 0.0005  # behind a write, so short a one parts frames or 
 _LONGEST_OWED = 2.0  # s of such a wait that a read makes up for
 
 
-def _parse(url: str) -> tuple[str, float, int]:
-    """The board's name, the latency, and the USART (0 to follow the firmware)."""
+class _Options(NamedTuple):
+    name: str
+    latency: float
+    usart: int  # 0 follows the firmware
+    fifo: int
+
+
+def _parse(url: str) -> _Options:
     try:
         parts = urlsplit(url)
         options = dict(parse_qsl(parts.query, keep_blank_values=True))
         latency = float(options.pop("latency", _DEFAULT_LATENCY))
         usart = int(options.pop("usart", 0))
+        fifo = int(options.pop("fifo", _DEFAULT_FIFO))
         if options or parts.path.strip("/"):
             raise ValueError
-        if not (0 <= latency <= _LONGEST_LATENCY and 0 <= usart <= _USARTS):
+        if not (
+            0 <= latency <= _LONGEST_LATENCY and 0 <= usart <= _USARTS and 0 <= fifo <= MOST_UNREAD
+        ):
             raise ValueError
     except ValueError:
         raise SerialException(
             f"{url}: expected virtual://f405, optionally with ?latency=SECONDS "
-            f"(0 to {_LONGEST_LATENCY:g}) or ?usart=NUMBER (1 to {_USARTS})"
+            f"(0 to {_LONGEST_LATENCY:g}), ?usart=NUMBER (1 to {_USARTS}) or ?fifo=BYTES"
         ) from None
-    return parts.netloc, latency, usart
+    return _Options(parts.netloc, latency, usart, fifo)
 
 
 class Serial(SerialBase):  # type: ignore[misc]
@@ -58,7 +71,7 @@ class Serial(SerialBase):  # type: ignore[misc]
             raise SerialException("Port is already open.")
         if self._port is None:
             raise SerialException("Port must be configured before it can be used.")
-        name, self._latency, self._usart = _parse(self._port)
+        name, self._latency, self._usart, fifo = _parse(self._port)
         try:
             self._runner = runner_of(virtual_board(name))
         except HilError as error:
@@ -68,6 +81,7 @@ class Serial(SerialBase):  # type: ignore[misc]
         self._reconfigure_port()
         with self._runner.turn():
             self._runner.open_ports += 1
+            self._runner.room = _TTY_BYTES + fifo
             self._runner.received.clear()
             self._runner.forget_pause()
         self._cancelled = False
@@ -152,8 +166,10 @@ class Serial(SerialBase):  # type: ignore[misc]
 
     def _read(self, size: int, seconds: float) -> bytes:
         runner = self._runner
+        runner.awaited = size
         self._wait_for(size, seconds)
         with runner.turn():
+            runner.awaited = 0
             data = bytes(runner.received[:size])
             del runner.received[:size]
         return data
@@ -185,9 +201,20 @@ class Serial(SerialBase):  # type: ignore[misc]
             self._live_through_pause()
             runner.unsent += payload
             del runner.unsent[: machine.send(runner.unsent)]
-            runner.forget_pause()
-            self._has_just_written = True
+        while self._write_timeout != 0 and self.is_open and self._drain():
+            pass
+        runner.forget_pause()
+        self._has_just_written = True
         return len(payload)
+
+    def _drain(self) -> bool:
+        """Let the wire take what keeps a write waiting. Nothing is read meanwhile."""
+        runner = self._runner
+        with runner.turn() as machine:
+            excess = len(runner.unsent) + machine.unsent - _QUEUED_BYTES + 1
+            if excess > 0:
+                runner.run(excess * (1 + self._bytesize + self._stopbits) / self._baudrate)
+        return excess > 0
 
     def flush(self) -> None:
         while self.out_waiting:

@@ -17,7 +17,7 @@ _LOG = logging.getLogger("harness.virtual")
 SLICE_SECONDS = 0.01  # of the board's time: how long one thread keeps the others waiting
 _LONGEST_PAUSE = 10.0  # s that the board makes up for
 _CATCH_UP_EFFORT = 2.0  # s of the host's processor that this may take
-_INPUT_LIMIT = 1 << 24  # bytes that nobody reads; a real driver drops them far sooner
+MOST_UNREAD = 1 << 24
 
 
 class Runner:
@@ -28,6 +28,10 @@ class Runner:
         self.machine = machine
         self.received = bytearray()
         self.unsent = bytearray()
+        self.room = MOST_UNREAD
+        """How many bytes the host and the adapter hold before the next are lost."""
+        self.awaited = 0
+        """How many bytes a read that is under way takes out of them."""
         self.open_ports = 0
         self._lock = threading.Lock()
         self._turnstile = threading.Lock()
@@ -65,7 +69,7 @@ class Runner:
             del self.unsent[: self.machine.send(self.unsent)]
         self.machine.run(min(seconds, SLICE_SECONDS), wanted_bytes)
         self.received += self.machine.receive()
-        del self.received[_INPUT_LIMIT:]
+        del self.received[self.room + self.awaited :]
         self.log_findings()
         self.forget_pause()
 

@@ -10,7 +10,7 @@ import serial
 from pyocd.probe.tcp_probe_server import DebugProbeRequestHandler, TCPProbeServer
 
 from harness.virtual.probe import VirtualProbe
-from harness.virtual.runner import SLICE_SECONDS
+from harness.virtual.runner import MOST_UNREAD, SLICE_SECONDS
 from harness.virtual.server_lines import LOOPBACK, Line, bind_error
 
 _GATHER_SECONDS = 0.002  # of the board's time: its output is passed on in pieces this long
@@ -62,8 +62,10 @@ def serving_probe(name: str, port: int, session: Any) -> Iterator[str]:
 
 def carry(name: str, baud: int, line: Line) -> NoReturn:
     """Pass bytes both ways. The board runs flat out while it talks, and else in real time."""
-    url, patience, last_traffic = f"virtual://{name}", 0.0, 0.0
-    with closing(serial.serial_for_url(url, baud, timeout=_GATHER_SECONDS)) as cable:
+    url, patience, last_traffic = f"virtual://{name}?fifo={MOST_UNREAD}", 0.0, 0.0
+    with closing(
+        serial.serial_for_url(url, baud, timeout=_GATHER_SECONDS, write_timeout=0)
+    ) as cable:
         while True:
             if data := line.receive(patience):
                 cable.write(data)

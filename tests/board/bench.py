@@ -2,6 +2,7 @@
 
 import functools
 import itertools
+import shutil
 from contextlib import contextmanager
 from pathlib import Path
 from types import SimpleNamespace
@@ -9,7 +10,9 @@ from types import SimpleNamespace
 import numpy as np
 
 from harness.board import Board
-from harness.build import BuildSettings, build_firmware
+from harness.build import BuildSettings, build_firmware, build_program
+from harness.core.paths import firmware_dir
+from harness.virtual import board as virtual_boards
 from harness.virtual import virtual_board
 from tests.board.flaky import Cable, Wires
 
@@ -25,6 +28,28 @@ def reference_firmware():
 @functools.cache
 def misbehaving_firmware(**settings):
     return build_firmware(BuildSettings(sources=(HERE / "misbehaving.c",), **settings))
+
+
+@functools.cache
+def own_app(*flags, start=0x0800_0000):
+    agent = firmware_dir() / "agent"
+    sources = [HERE / "own_app.c", HERE / "misbehaving.c", *sorted(agent.glob("*.c"))]
+    flags = [f"-I{agent}", f"-Wl,--defsym=_flash_start={start}", *flags]
+    return build_program(sources, linker_script=HERE / "own_app.ld", cflags=flags)
+
+
+def on_released_agent(settings, folder):
+    for name in ("adapters", "filters"):
+        shutil.copytree(firmware_dir() / name, folder / name)
+    shutil.copytree(firmware_dir() / "release_1", folder, dirs_exist_ok=True)
+    return settings.model_copy(update={"reference_dir": folder})
+
+
+def posing(monkeypatch, chip):
+    """The probe of a new virtual board that has this chip."""
+    name = f"poser{next(_numbers)}"
+    monkeypatch.setitem(virtual_boards._CHIPS, name, chip)
+    return f"virtual:{name}"
 
 
 def samples(count, dt=0.0025):
@@ -51,8 +76,8 @@ def new_name():
 
 
 @contextmanager
-def flaky_rig(name, **options):
-    probe, port, chip = f"virtual:{name}", f"virtual://{name}", virtual_board(name)
+def flaky_rig(name, port=None, **options):
+    probe, port, chip = f"virtual:{name}", port or f"virtual://{name}", virtual_board(name)
     with (
         Cable().plugged_in() as cable,
         Wires().plugged_in() as wires,

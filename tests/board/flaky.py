@@ -98,6 +98,10 @@ class Port:
         lambda self: self.real.timeout, lambda self, value: setattr(self.real, "timeout", value)
     )
 
+    @property
+    def in_waiting(self):
+        return len(self.held) + self.real.in_waiting
+
     def open(self):
         if self.cable.failing_opens:
             self.cable.failing_opens -= 1

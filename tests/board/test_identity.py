@@ -145,10 +145,10 @@ def test_another_kind_of_chip_is_refused(blank, monkeypatch):
     real = Debugger.read_word
 
     def read_word(debugger, address):
-        return 0x10006431 if address == registers.DBGMCU_IDCODE else real(debugger, address)
+        return 0x10006419 if address == registers.DBGMCU_IDCODE else real(debugger, address)
 
     monkeypatch.setattr(Debugger, "read_word", read_word)
-    with pytest.raises(RigError, match=r"no STM32F405 .*0x10006431"):
+    with pytest.raises(RigError, match=r"none of stm32f401.*0x10006419"):
         blank.board.load(misbehaving_firmware())
 
 

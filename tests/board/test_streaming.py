@@ -133,24 +133,30 @@ def test_a_late_update_delays_those_behind_it():
 
 
 def test_the_clock_is_measured_against_the_host_s(rig, monkeypatch):
+    monkeypatch.setattr("harness.board.identity.cycle_model_version", lambda uid: None)
     monkeypatch.setattr("harness.board.board.time.perf_counter", lambda: rig.chip.seconds)
     assert rig.board.measure_clock(0.02) == pytest.approx(168e6, rel=0.1)
 
 
-@pytest.mark.parametrize(("latency", "share"), [(0.001, 0.9), (0.016, 0.7)])
+@pytest.mark.parametrize(("latency", "share"), [(0.001, 0.9), (0.016, 0.85)])
 @pytest.mark.parametrize("name", ["cgd", "acdoe"])  # the smallest and the largest state
 def test_streaming_fills_the_wire(monkeypatch, name, latency, share):
     # In the board's own time alone: it is not to live through the pauses of a busy host.
     monkeypatch.setattr("harness.virtual.protocol_virtual._DELIBERATE_PAUSE", float("inf"))
     chip = virtual_board("f405-wire")
-    with Board("virtual:f405-wire", f"virtual://f405-wire?latency={latency}") as board:
+    with Board("virtual:f405-wire", f"virtual://f405-wire?latency={latency}&fifo=32") as board:
         board.load(reference_firmware())
         start = chip.seconds
-        board.stream(name, samples(6000), {})
+        marks = []
+        output = board.stream(
+            name, samples(6000), {}, progress=lambda n: marks.append((n, chip.seconds))
+        )
         reached = 6000 / (chip.seconds - start) / WIRE_SAMPLES_PER_SECOND
-    print(f"{name} with {latency * 1000:g} ms of latency: {reached:.1%} of the wire")
-    assert reached >= share
-    assert chip.findings == ()
+    done, seconds = np.subtract(marks[-1], marks[len(marks) // 10])
+    steady = done / seconds / WIRE_SAMPLES_PER_SECOND
+    print(f"{name} at {latency * 1000:g} ms: {reached:.1%} of the wire, {steady:.1%} in mid-run")
+    assert (reached >= share, steady >= 0.9) == (True, True)
+    assert (output.recoveries, chip.findings) == ((), ())
 
 
 @pytest.mark.parametrize(
@@ -171,3 +177,12 @@ def test_each_uart_crystal_and_baud_breaks_no_rule_of_the_chip(uart, crystal, ba
         output = board.stream("work", samples(250), {})
     assert np.array_equal(output.quaternions[:, 1:], expected_sums(samples(250)))
     assert (output.recoveries, chip.findings) == ((), ())
+
+
+def test_a_host_that_is_busy_elsewhere_loses_no_reply():
+    def dawdle(done):
+        time.sleep(0.06 if done % 64 == 0 else 0)
+
+    with Board("virtual:f405-wire", "virtual://f405-wire?fifo=0") as board:
+        board.load(reference_firmware())
+        assert board.stream("acdoe", samples(400), {}, progress=dawdle).recoveries == ()

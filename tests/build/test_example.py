@@ -28,3 +28,4 @@ def test_it_agrees_with_the_golden_model_of_its_filter(built, tmp_path, kind):
     assert (run["filter"], run["passed"]) == ("complementary", True)
     assert run["golden"]["max_deg"] < 0.001
     assert run["cycles"]["mean"] > 200
+    assert run["notes"] == []

@@ -1,4 +1,4 @@
-"""A seeded campaign of injected faults: python -m tests.campaigns.faults [RUNS] [SEED].
+"""A seeded campaign of injected faults: python -m tests.campaigns.faults [RUNS] [SEED] [swd://].
 
 Every run must end bit-identical to the clean run or as a rig fault.
 """
@@ -55,6 +55,11 @@ def write_over_swd(address, value):
     return lambda rig, chance: rig.board._debugger.write_word(address, value)
 
 
+def glitch(rig, chance):
+    count = chance.choice([1, 1, 3, 10**9])
+    rig.wires.fail(exceptions.TransferFaultError, after=chance.randrange(20), count=count)
+
+
 def disturb_flashing(rig, chance):
     rig.board.load(misbehaving_firmware(crystal_mhz=0))
     if chance.random() < 0.2:
@@ -81,6 +86,10 @@ FAULTS = {
     "reset pin": in_mid_stream(lambda rig, chance: flaky.pulse_reset_pin(rig.probe)),
     "reset by a debugger": in_mid_stream(write_over_swd(0xE000ED0C, 0x05FA0004)),
     "stopped counter": in_mid_stream(write_over_swd(0xE000EDFC, 0)),
+    "halt by a debugger": in_mid_stream(
+        lambda rig, chance: rig.board._debugger.halt_and_read(["pc"])
+    ),
+    "SWD error in a run": in_mid_stream(glitch),
     "SWD error in flashing": disturb_flashing,
 }
 
@@ -118,14 +127,14 @@ def run_once(rig, clean, kinds, chance):
     return f"identical after {steps_of(output)[-1]}" if output.recoveries else "identical"
 
 
-def run_campaign(runs, seed):
+def run_campaign(runs, seed, port=None):
     """Counts of (first fault, ending). Each kind takes its turn; every third run has a second."""
     endings = Counter()
     with Board(f"virtual:{NEIGHBOUR}", f"virtual://{NEIGHBOUR}") as neighbour:
         neighbour.load(misbehaving_firmware())
     with (
         mock.patch("harness.board.link.APPEAR_SECONDS", 0.15),
-        flaky_rig(NAME, power_cycle=virtual_board(NAME).power_cycle) as rig,
+        flaky_rig(NAME, port, power_cycle=virtual_board(NAME).power_cycle) as rig,
     ):
         rig.board.load(misbehaving_firmware())
         clean = rig.board.stream("work", SAMPLES, {"amount": 0})
@@ -145,17 +154,18 @@ def run_campaign(runs, seed):
     return endings
 
 
-def main(runs=1040, seed=1):
+def main(runs=1050, seed=1, port=None):
     logging.getLogger("harness.virtual").setLevel(logging.ERROR)  # it notices the faults too
-    endings = run_campaign(runs, seed)
+    endings = run_campaign(int(runs), int(seed), port)
     for kind in FAULTS:
         counts = [
             f"{n} {ending}" for (first, ending), n in sorted(endings.items()) if first == kind
         ]
         print(f"{kind:22} {', '.join(counts)}")
     faults = sum(n for (_, ending), n in endings.items() if ending == "rig fault")
-    print(f"{runs} runs: {runs - faults} bit-identical, {faults} rig faults, none wrong, none hung")
+    same = int(runs) - faults
+    print(f"{runs} runs: {same} bit-identical, {faults} rig faults, none wrong, none hung")
 
 
 if __name__ == "__main__":
-    main(*map(int, sys.argv[1:]))
+    main(*sys.argv[1:])

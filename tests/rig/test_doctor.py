@@ -5,7 +5,12 @@ import pytest
 
 from harness.board import Board
 from harness.board.debugger import Debugger
+from harness.build import build_program
+from harness.chips import DEFAULT_CHIP
+from harness.core.errors import HilError
 from harness.rig import BoardEntry, load_rig, locks
+from harness.virtual import virtual_board
+from tests.board.bench import HERE, posing
 from tests.rig.served import SHORT, write_rig
 
 VIRTUAL = ("--probe", "virtual:f405-doctor")
@@ -60,11 +65,12 @@ def test_a_wrong_crystal_is_told_from_a_wrong_wire(imu_hil, pty_board, tmp_path,
     assert "The adapter's RX belongs on PA2, its TX on PA3" in wire.out
 
 
-def test_probes_and_ports_are_not_paired_by_guessing(imu_hil, usb, terminal):
+def test_probes_and_ports_are_not_paired_by_guessing(imu_hil, usb, terminal, tmp_path):
     usb.probes.update(A="f405-a", B="f405-b")
     usb.plug_port(terminal(), "FT1")
-    done = imu_hil("doctor", "--flash")
-    assert (done.status, outcomes(done)[3:]) == (3, ["FAULT pairing"] * 2)
+    done = imu_hil("doctor", "--write-rig=rig.toml")
+    assert (done.status, outcomes(done)[3:5]) == (0, ["ok pairing"] * 2)
+    assert [each.port for each in load_rig(tmp_path / "rig.toml").board.values()] == ["swd://"] * 2
 
 
 def test_it_looks_for_no_probes_while_a_job_has_one(imu_hil, usb):
@@ -119,3 +125,23 @@ def test_the_comparison_shows_how_far_off_the_model_is(imu_hil, monkeypatch):
     assert board == pytest.approx(2 * model, abs=0.2)
     assert row[3:] == ["-50.0%", "-50.0%", "no"]
     assert "says nothing about silicon" in done.out
+
+
+@pytest.mark.parametrize("adapter", ["fifo=32", "fifo=256&latency=0.016", "fifo=576"])
+def test_it_passes_behind_linux_s_tty_and_any_adapter(imu_hil, adapter):
+    done = imu_hil("doctor", "--port", f"virtual://f405-doctor?{adapter}")
+    assert (done.status, "without a retry" in done.out) == (0, True)
+
+
+def test_old_firmware_that_holds_the_swd_pins_is_no_fault_of_the_link(imu_hil):
+    with Board("virtual:f405-pyboard", "virtual://f405-pyboard") as board, pytest.raises(HilError):
+        board.load(build_program([HERE / "own_start.c"], cflags=["-DDEED=take_swd_pins"]))
+    virtual_board("f405-pyboard").power_cycle()
+    done = imu_hil("doctor", "--probe=virtual:f405-pyboard", "--board-profile=pyboard")
+    assert (done.status, "connect under reset" in done.out) == (0, True)
+
+
+@pytest.mark.parametrize(("idcode", "is_named"), [(0x2000_6411, True), (0x1001_6413, False)])
+def test_revision_a_is_known_by_its_erratum(imu_hil, monkeypatch, idcode, is_named):
+    done = imu_hil("doctor", "--probe", posing(monkeypatch, replace(DEFAULT_CHIP, idcode=idcode)))
+    assert (done.status, "revision A" in done.out) == (0, is_named)

@@ -24,7 +24,8 @@ FEATHER = {"board_profile": "feather"}
         "--probe virtual:f406",
         "--probe remote:127.0.0.1:{closed}",
         "--probe remote:127.0.0.1:http",
-        "--probe 066DFF",
+        "--probe 066DFF --port swd://066DFF",
+        "--probe 066 --port swd://",
         "--port /dev/ttyNONE",
         "--port virtual://f406",
         "--port {spare}",
@@ -89,7 +90,10 @@ def test_a_probe_and_its_own_port_find_each_other(st_link, pty_board, usb, termi
 
 def test_ports_that_share_a_serial_number_are_not_guessed_between(st_link, usb, terminal):
     usb.plug_port(terminal(), st_link)
-    with pytest.raises(RigError, match="share that serial"), take_board({"probe": st_link}, None):
+    with (
+        pytest.raises(RigError, match="share that serial"),
+        take_board({"probe": st_link}, BuildSettings()),
+    ):
         pass
 
 
@@ -98,7 +102,7 @@ def test_a_port_that_returns_under_another_name_is_found_again(st_link, pty_boar
     usb.ports[0].device = str(old)
     with Bench.from_options({"probe": st_link} | FEATHER) as bench:
         before = bench.run("gd", SHORT)
-        bench._seat.board.close()
+        bench._held.board.close()
         usb.ports[0].device = str(old.rename(tmp_path / "ttyACM1"))
         assert bench.run("gd", SHORT).quaternions.tobytes() == before.quaternions.tobytes()
 
@@ -166,3 +170,15 @@ def test_two_boards_with_crossed_cables_are_named(tcp_board, pty_board):
     crossed = entry(tcp_board, port=pty_board.port)
     with pytest.raises(RigError, match="crossed cables"), Bench.from_options(crossed):
         pass
+
+
+def test_a_probe_without_a_port_carries_the_samples_and_its_chip_is_detected(usb):
+    usb.probes["066DFF"] = "f411-lonely"
+    with Bench.from_options({"probe": "066DFF"}) as bench:
+        assert bench.run("gd", SHORT).result.passed
+    assert (bench.setup.port, bench.setup.chip) == ("swd://", "stm32f411")
+
+
+def test_a_board_that_is_served_shows_its_true_clock(tcp_board):
+    with Bench.from_options({"probe": tcp_board.probe, "port": "swd://"}) as bench:
+        assert bench._held.board.measure_clock() == 168e6

@@ -1,6 +1,8 @@
 """What pyserial can do with the board."""
 
 import random
+import subprocess
+import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 
@@ -16,12 +18,12 @@ def seconds_for(rig, action):
     return rig.board.seconds - start
 
 
-def test_a_long_write_is_queued_and_takes_its_time_on_the_wire(rig):
+def test_a_long_write_takes_its_time_on_the_wire(rig):
     data = random.Random(0).randbytes(70_000)
-    with rig.port(baudrate=2_000_000, timeout=1) as port:
+    with rig.port("?fifo=70000", timeout=1) as port:
         rig.start("echo")
-        port.write(data)
         start = rig.board.seconds
+        port.write(data)
 
         assert port.read(len(data)) == data
         assert rig.board.seconds - start == pytest.approx(len(data) * 5e-6, abs=0.003)
@@ -76,9 +78,9 @@ def test_polling_and_sleeping_both_let_the_board_answer(rig):
         port.write(b"a")
         assert b"a" in [port.read(5) for _ in range(3)]
 
-        port.write(bytes(5000))
+        port.write(bytes(4000))
         time.sleep(0.1)
-        assert port.read_all() == bytes(5000)
+        assert port.read_all() == bytes(4000)
 
         port.write(b"dropped")
         port.flush()
@@ -126,7 +128,8 @@ def test_boards_are_independent(rig):
 @pytest.mark.parametrize(
     "url",
     [
-        "virtual://f407",
+        "virtual://f406",
+        "virtual://f405?fifo=-1",
         "virtual://",
         "virtual://f405/x",
         "virtual://f405?latency=soon",
@@ -143,7 +146,7 @@ def test_a_bad_url_is_refused_with_the_remedy(url):
 
 def test_read_until_has_one_time_out_on_the_boards_clock(rig):
     line = bytes(4000) + b"\n"  # 20 ms on the wire, and longer on any host
-    with rig.port(timeout=0.03) as port:
+    with rig.port(timeout=0.03, write_timeout=0) as port:
         rig.start("echo")
         port.write(line + b"abcdef")
 
@@ -166,3 +169,27 @@ def test_short_sleeps_between_writes_pace_the_bytes(rig):
         port.write(b"hurried")
         port.read(7)
         assert rig.rules == ["overrun"]
+
+
+@pytest.mark.parametrize(("query", "kept"), [("", 3968 + 256), ("?fifo=32", 3968 + 32)])
+def test_nothing_is_read_during_a_write_so_the_tty_and_the_adapter_overflow(rig, query, kept):
+    with rig.port(query) as port:
+        rig.start("echo")
+        seconds = seconds_for(rig, lambda: port.write(bytes(8000)))
+
+        assert seconds == pytest.approx((8000 - 255) * 5e-6 + 0.001, abs=1e-4)
+        assert port.in_waiting == kept
+
+
+def test_an_adapter_holds_back_only_what_fills_no_packet(rig):
+    with rig.port("?latency=0.016") as port:
+        rig.start("echo")
+        port.write(bytes(70))
+
+        assert seconds_for(rig, lambda: port.read(62)) == pytest.approx(0.002, abs=1e-4)
+        assert seconds_for(rig, lambda: port.read(8)) == pytest.approx(0.016, abs=1e-4)
+
+
+def test_a_port_that_is_left_open_does_not_crash_the_exit():
+    script = "import serial, harness.virtual\nport = serial.serial_for_url('virtual://f405')\n"
+    subprocess.run([sys.executable, "-c", script + "def f(): pass"], check=True, timeout=300)

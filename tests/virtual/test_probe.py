@@ -66,7 +66,7 @@ def test_the_probe_is_listed_only_when_asked_for():
         probes = ConnectHelper.get_all_connected_probes(blocking=False, unique_id=unique_id)
         return [probe.unique_id for probe in probes if probe.vendor_name == "imu-hil"]
 
-    assert listed(None) == listed("f405") == listed("virtual:f407") == []
+    assert listed(None) == listed("f405") == listed("virtual:f406") == []
     assert listed("virtual:") == listed("virtual:f405") == ["f405"]
 
 
@@ -284,7 +284,7 @@ def test_the_reset_line_keeps_ram_and_a_power_cycle_does_not(own_rig):
 
 
 def test_a_wrong_name_or_crystal_is_refused_in_one_line():
-    with pytest.raises(InputError, match="no virtual board 'f407'; use f405"):
-        virtual_board("f407")
+    with pytest.raises(InputError, match="no virtual board 'f406'; use f405"):
+        virtual_board("f406")
     with pytest.raises(ProbeError, match="4 to 26 MHz, not 8e"):
         open_session("f405", **{"virtual.crystal_mhz": 8e6})

@@ -34,7 +34,7 @@ CASES = {
     "flash-wait-states": Case("4 wait states, but 168 MHz needs 5", then=("lock-up",)),
     "flash-latency-read-back": Case("read FLASH_ACR back"),
     "flash-store": Case("0x080F0000", (0xFFFF_FFFF,), fatal=False),
-    "voltage-scale": Case("168 MHz needs voltage scale 1"),
+    "voltage-scale": Case("168 MHz needs a higher voltage scale"),
     "core-too-fast": Case("180 MHz from a source of 8 MHz"),
     "bus-too-fast": Case("APB1 runs at 84 MHz, and 42 MHz is the most"),
     "pll-input": Case("0.32 MHz (8 MHz / PLLM 25)", (1,)),
@@ -72,12 +72,19 @@ CASES = {
     "vector-table": Case("0x30000000", then=("lock-up",)),
     "vector-table-alignment": Case("0x20000100", fatal=False),
     "svc-masked": Case("SVC"),
+    "sleep-erratum": Case("three NOPs", fatal=False),
     "watchdog-reset": Case("watchdog", (1,), fatal=False),
     "unmodelled-peripheral": Case("SPI1 is not modelled: SPI1_CR1", (0x44,), fatal=False),
     "unmodelled-feature": Case("MPU_CTRL", fatal=False),
     "unmodelled-deep-sleep": Case("Stop and Standby", fatal=False),
 }
-TESTED_APART = {"swd-pins", "lock-up", "breakpoint-without-debugger"}
+TESTED_APART = {
+    "swd-pins",
+    "lock-up",
+    "breakpoint-without-debugger",
+    "over-drive",
+    "absent-peripheral",
+}
 
 
 @pytest.mark.parametrize("rule", CASES)
@@ -96,6 +103,13 @@ def test_a_broken_rule_is_caught_and_named(rig, rule, caplog):
     assert str(finding) in caplog.text
     assert tuple(notes) == case.notes
     assert rig.target.read32(CFSR) == case.cfsr
+
+
+@pytest.mark.parametrize("cure", ["nops", "prefetch", "dma_clock", "another_address"])
+def test_each_cure_of_the_sleep_erratum_is_accepted(rig, cure):
+    rig.run(f"sleep_with_{cure}", seconds=0.002)
+
+    assert (rig.target.get_state(), rig.rules) == (Target.State.SLEEPING, [])
 
 
 def test_every_rule_is_worded_tested_and_documented():

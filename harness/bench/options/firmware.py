@@ -4,12 +4,16 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from harness.bench.options.table import Option, Values
+from harness.chips import CHIPS
 from harness.core.errors import InputError
 
 if TYPE_CHECKING:
     from harness.build import BuildSettings
 
 OPTIONS = (
+    Option("chip", f"{', '.join(CHIPS)} (default: the board's or the image's)", "NAME"),
+    Option("target", "pyOCD's name for any other chip; needs --firmware and a real board", "NAME"),
+    Option("start-up", "how long the firmware may take to start (default: 10)", "SECONDS"),
     Option("toolchain", "zig (the default, from pip) or gcc (arm-none-eabi-gcc)", "NAME"),
     Option("cflags", "compiler flags, added last; write them as --cflags='-Os -g3'", "FLAGS"),
     Option("crystal", "the board's crystal, or 0 for the internal oscillator (default: 8)", "MHZ"),
@@ -21,6 +25,7 @@ OPTIONS = (
 )
 
 _FIELDS = {
+    "start_up": "start_up_s",
     "crystal": "crystal_mhz",
     "source": "sources",
     "include": "include_dirs",
@@ -45,4 +50,8 @@ def build_settings(values: Values, base: "BuildSettings | None" = None) -> "Buil
             raise InputError(f"--{option.name}:{str(error).partition(':')[2]}") from None
         parsed = getattr(given.relative_to(Path.cwd()), field)
         changes[field] = getattr(settings, field) + parsed if isinstance(parsed, tuple) else parsed
+    if {"chip", "target"} <= changes.keys():
+        raise InputError("--chip and --target both say which chip; drop one of them")
+    if {"chip", "target"} & changes.keys():
+        changes = {"chip": None, "target": None} | changes
     return settings.model_copy(update=changes)

@@ -5,30 +5,45 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from harness.bench.options.table import Option, Values
+from harness.chips import chip_named
 from harness.core.errors import InputError, suggest
 
 if TYPE_CHECKING:
+    from harness.build import BuildSettings, Firmware
     from harness.rig import Rig, Wiring
 
 PROFILE = Option(
     "board-profile",
-    "the crystal, UART and baud of a discovery, feather, pyboard, olimex-h405 or weact",
+    "the chip, crystal, UART and baud of a nucleo-f401re, nucleo-f411re, nucleo-f446re,"
+    " blackpill-f401, blackpill-f411, discovery, feather, pyboard, olimex-h405 or weact",
     "NAME",
 )
+BOOT_LOADER = Option("boot-loader", "an image that starts the one of --firmware", "FILE")
 OPTIONS = (
-    Option("probe", "the pyOCD probe's ID (default: virtual:f405, the virtual board)", "ID"),
-    Option("port", "the board's serial port, usb://SERIAL or a pyserial URL", "URL"),
+    Option("probe", "the pyOCD probe's ID (default: the virtual board)", "ID"),
+    Option(
+        "port",
+        "the board's serial port, usb://SERIAL, a pyserial URL, or swd:// for the probe",
+        "URL",
+    ),
     PROFILE,
     Option("rig", "a rig file, from which a free board is taken", "FILE"),
     Option("board", "a board of the rig file to choose from (default: all)", "NAME", True),
     Option("labgrid", "take a labgrid place with these tags", "KEY=VALUE[,...]"),
     Option("wait", "how long to wait while every board is in use (default: 300)", "SECONDS"),
     Option("allow-erase", "mass-erase a read-protected chip instead of stopping"),
+    BOOT_LOADER,
 )
 
 _SOURCES = ("rig", "labgrid", "probe", "port")
-_WIRING = {"crystal": "crystal_mhz", "uart": "uart", "baud": "baud"}
-_VIRTUAL_BOARD = "virtual:f405"
+_WIRING = {
+    "chip": "chip",
+    "target": "target",
+    "crystal": "crystal_mhz",
+    "uart": "uart",
+    "baud": "baud",
+}
+_SWD = "swd://"
 
 
 def named_sources(values: Values) -> list[str]:
@@ -39,14 +54,17 @@ def named_sources(values: Values) -> list[str]:
 def is_only_virtual(values: Values) -> bool:
     """Whether the options ask for nothing but a virtual board, which each process has to itself."""
     return all(
-        key in ("probe", "port") and values[key].startswith("virtual:")
+        key in ("probe", "port") and values[key].startswith(("virtual:", _SWD))
         for key in named_sources(values)
     )
 
 
-def chosen_rig(values: Values) -> "Rig":
-    """The boards that the options allow: the virtual one only if they name none."""
+def chosen_rig(
+    values: Values, settings: "BuildSettings | None" = None, firmware: "Firmware | None" = None
+) -> "Rig":
+    """The boards that the options allow: a virtual one only if they name none."""
     from harness.rig import BoardEntry, LabgridEntry, Rig
+    from harness.rig.addresses import is_swd
     from harness.rig.presence import own_probe
 
     _check_sources(values)
@@ -57,13 +75,25 @@ def chosen_rig(values: Values) -> "Rig":
         rig = Rig(labgrid=LabgridEntry(tags=_tags(values["labgrid"])))
     else:
         probe, port = values.get("probe"), values.get("port")
-        probe = (probe or (own_probe(port.strip()) if port else _VIRTUAL_BOARD)).strip()
+        if not probe and port and not is_swd(port):
+            probe = own_probe(port.strip())
+        probe = (probe or _virtual_probe(settings, firmware)).strip()
         rig = Rig(board={probe: BoardEntry(probe=probe, port=port)})
     return rig.model_copy(update=changes)
 
 
+def _virtual_probe(settings: "BuildSettings | None", firmware: "Firmware | None") -> str:
+    if settings and settings.target:
+        raise InputError(
+            f"there is no virtual board for the target {settings.target}; name a real one with"
+            " --probe or --rig"
+        )
+    told = chip_named(firmware.chip).die if firmware else None
+    return f"virtual:{chip_named(settings.chip if settings and settings.chip else told).short_name}"
+
+
 def given_wiring(values: Values) -> "Wiring":
-    """What `--board-profile`, `--crystal`, `--uart` and `--baud` say of the board."""
+    """What `--board-profile` and the options for chip, crystal, UART and baud say of the board."""
     from harness.bench.options.firmware import build_settings
     from harness.rig import PROFILES, Wiring
 

@@ -49,6 +49,7 @@ int board_create(Board *board, const EngineApi *api, void *timing_memory, const 
         .read_register = (int (*)(void *, int, void *))api->reg_read,
         .flash = board->memory.flash,
         .sram = board->memory.ram,
+        .sram2_start = SRAM_START + chip->sram_bytes - chip->sram2_bytes,
     };
     board->timing = timing_create(timing_memory, &machine);
     board->signals.crystal_hz = crystal_hz;

@@ -5,6 +5,8 @@
 #include "chip/flash.h"
 
 #define BIT_BAND_ALIAS 0x02000000u
+#define POLLING_READS 50
+#define POLLING_SECONDS 0.2 /* longer than a driver's pause between two tries */
 #define PRIVATE_BUS_START 0xE0000000u
 
 /* Where the chip has something, whether or not it is modelled. */
@@ -30,7 +32,8 @@ static uint32_t bit_band_byte(uint32_t address) {
 bool bus_answers(const Board *board, uint32_t address) {
     if (is_bit_band(address)) {
         const uint32_t target = bit_band_byte(address);
-        return memory_ram_offset(target) != NOT_RAM || is_populated(board, target);
+        return (memory_ram_offset(target) != NOT_RAM && !memory_is_missing(board, target)) ||
+               is_populated(board, target);
     }
     return is_populated(board, address);
 }
@@ -52,6 +55,23 @@ static uint32_t *unmodelled_word(Board *board, uint32_t address) {
     bus->unmodelled[bus->unmodelled_count].address = address;
     bus->unmodelled[bus->unmodelled_count].value = 0;
     return &bus->unmodelled[bus->unmodelled_count++].value;
+}
+
+static void note_unmodelled_read(Board *board, uint32_t address) {
+    Bus *const bus = &board->bus;
+    if (!bus->by_debugger && address < PRIVATE_BUS_START) {
+        bus->polled.reads++;
+        bus->polled.address = address;
+        bus->polled.cycle = board_cycles(board) - board->core.halted_cycles;
+    }
+}
+
+uint32_t bus_polled_register(const Board *board) {
+    const Polled *const polled = &board->bus.polled;
+    const uint64_t since = board_cycles(board) - board->core.halted_cycles - polled->cycle;
+    const bool goes_on =
+        polled->reads >= POLLING_READS && since < schedule_cycles(board, POLLING_SECONDS);
+    return goes_on ? polled->address : 0;
 }
 
 static const Mapping *mapping_at(Board *board, uint32_t address) {
@@ -76,6 +96,7 @@ static bool read_register(Board *board, uint32_t address, unsigned size, uint32_
         if (!is_populated(board, address)) {
             return false;
         }
+        note_unmodelled_read(board, address & ~3u);
         const uint32_t *const stored = unmodelled_word(board, address & ~3u);
         word = stored != NULL ? *stored : 0;
     } else {
@@ -126,6 +147,9 @@ bool bus_read(Board *board, uint32_t address, unsigned size, uint32_t *value) {
     address = memory_unalias(board, address);
     const uint32_t offset = memory_ram_offset(address);
     *value = 0;
+    if (memory_is_missing(board, address)) {
+        return false;
+    }
     if (offset != NOT_RAM) {
         memcpy(value, &board->memory.ram[offset], size);
         return true;
@@ -141,6 +165,9 @@ bool bus_read(Board *board, uint32_t address, unsigned size, uint32_t *value) {
 bool bus_write(Board *board, uint32_t address, unsigned size, uint32_t value) {
     address = memory_unalias(board, address);
     const uint32_t offset = memory_ram_offset(address);
+    if (memory_is_missing(board, address)) {
+        return false;
+    }
     if (offset != NOT_RAM) {
         memcpy(&board->memory.ram[offset], &value, size);
         memory_changed(board, &board->memory.ram[offset], size);
@@ -157,6 +184,7 @@ bool bus_write(Board *board, uint32_t address, unsigned size, uint32_t value) {
 
 void bus_reset(Board *board) {
     board->bus.unmodelled_count = 0;
+    board->bus.polled = (Polled){0};
     peripherals_reset_all(board);
     address_map_reset_all(board);
 }

@@ -14,9 +14,17 @@ typedef struct {
     uint8_t unit;
 } Mapping;
 
+/* The firmware's reads of unmodelled registers, and the last of them. */
+typedef struct {
+    uint32_t reads;
+    uint32_t address;
+    uint64_t cycle;
+} Polled;
+
 typedef struct {
     bool by_debugger;          /* what a debugger does is no finding against the firmware */
     const Mapping *recent[64]; /* by page, to spare each byte of a stream a search */
+    Polled polled;
     uint32_t unmodelled_count;
     struct {
         uint32_t address;
@@ -30,6 +38,9 @@ bool bus_write(Board *board, uint32_t address, unsigned size, uint32_t value);
 
 /* Whether anything other than flash and RAM answers in the page at `address`. */
 bool bus_answers(const Board *board, uint32_t address);
+
+/* The unmodelled register that the firmware keeps reading, or 0. */
+uint32_t bus_polled_register(const Board *board);
 
 void bus_reset(Board *board);
 

@@ -34,7 +34,7 @@ typedef struct {
     uint8_t width; /* of a counter, in bits */
     uint8_t irqs[8];
     uint8_t requests[2][3]; /* to receive, then to send: each list ends with 0 */
-    PinChoice pins[4][4];   /* for each of its signals: a list that ends with NO_PIN */
+    PinChoice pins[4][6];   /* for each of its signals: a list that ends with NO_PIN */
 } Placement;
 
 typedef struct {
@@ -47,13 +47,16 @@ typedef struct {
     uint32_t interrupts;
     uint32_t flash_bytes;
     uint32_t sram_bytes;
+    uint32_t sram2_bytes;
     uint32_t ccm_bytes;
     uint32_t sectors;
     uint32_t sector_offsets[13]; /* of each sector, and of the end */
     uint32_t core_mhz;
     uint32_t bus_mhz[2];
     uint32_t scale_mhz[4];      /* the fastest core for each value of PWR_CR.VOS */
-    uint32_t reset_scale;       /* that field after a reset */
+    uint32_t over_drive_mhz[4]; /* the same with over-drive; zeros if there is none */
+    uint32_t lowest_vco_mhz;
+    uint32_t reset_scale;       /* PWR_CR.VOS after a reset */
     uint32_t wait_state_mhz[8]; /* the fastest core for each number of wait states */
     Span populated[8];          /* where the chip has something, modelled or not */
     uint32_t peripheral_count;

@@ -14,6 +14,13 @@ uint32_t memory_unalias(const Board *board, uint32_t address) {
     return address < FLASH_BYTES ? address + board->signals.boot_address : address;
 }
 
+bool memory_is_missing(const Board *board, uint32_t address) {
+    const ChipFacts *const chip = board->chip;
+    return address - FLASH_START - chip->flash_bytes < FLASH_BYTES - chip->flash_bytes ||
+           address - SRAM_START - chip->sram_bytes < SRAM_BYTES - chip->sram_bytes ||
+           address - CCM_START - chip->ccm_bytes < CCM_BYTES - chip->ccm_bytes;
+}
+
 bool memory_flash_is_blank(const Board *board) {
     uint32_t entry;
     memcpy(&entry, &board->memory.flash[4], sizeof entry);
@@ -64,7 +71,7 @@ static bool *translated(Board *board, const uint8_t *byte) {
 
 static bool route_fetch(Board *board, uint32_t page, uc_tlb_entry *entry) {
     const bool in_flash = memory_is_flash(page);
-    if (!in_flash && page - SRAM_START >= SRAM_BYTES) {
+    if ((!in_flash && page - SRAM_START >= SRAM_BYTES) || memory_is_missing(board, page)) {
         return false;
     }
     const uint8_t *const code =
@@ -86,9 +93,10 @@ static uc_tlb_entry route_ram(Board *board, uint32_t page, uint32_t offset) {
 
 static bool route_data(Board *board, uint32_t page, bool is_store, uc_tlb_entry *entry) {
     const uint32_t offset = memory_ram_offset(page);
-    if (offset != NOT_RAM) {
+    const bool is_fitted = !memory_is_missing(board, page);
+    if (offset != NOT_RAM && is_fitted) {
         *entry = route_ram(board, page, offset);
-    } else if (memory_is_flash(page)) {
+    } else if (memory_is_flash(page) && is_fitted) {
         const bool by_bus = is_store || dwt_watches_page(board, page);
         *entry = (uc_tlb_entry){by_bus ? to_window(page) : page,
                                 is_store ? UC_PROT_WRITE : UC_PROT_READ};

@@ -41,6 +41,9 @@ static inline bool memory_is_ccm(uint32_t address) {
     return address - CCM_START < CCM_BYTES;
 }
 
+/* Whether only a larger chip of the family has flash or RAM here. */
+bool memory_is_missing(const Board *board, uint32_t address);
+
 /* The place of `address` in Memory.ram, or NOT_RAM. */
 static inline uint32_t memory_ram_offset(uint32_t address) {
     if (address - SRAM_START < SRAM_BYTES) {

@@ -142,6 +142,11 @@ void peripherals_notify(Board *board, Notice notice) {
     }
 }
 
+bool peripherals_clock_dma(const Board *board) {
+    return peripheral_is_clocked(board->peripherals.dma[0]) ||
+           peripheral_is_clocked(board->peripherals.dma[1]);
+}
+
 bool peripherals_carry_swd(const Board *board) {
     const Pin *const pins = board->peripherals.pins;
     return pins[PIN('A', 13)].function == 0 && pins[PIN('A', 14)].function == 0;

@@ -56,6 +56,7 @@ Peripheral *peripherals_find(Board *board, const PeripheralKind *kind, unsigned 
 const Mapping *peripherals_mapping(const Board *board, uint32_t address);
 
 bool peripherals_gate_is_open(const Board *board, unsigned gate);
+bool peripherals_clock_dma(const Board *board);
 bool peripherals_carry_swd(const Board *board);
 
 #endif

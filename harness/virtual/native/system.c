@@ -1,5 +1,7 @@
 #include "board.h"
 
+#define FLASH_ACR_PRFTEN BIT(8)
+
 Signals *system_signals(const Peripheral *self) {
     return &self->board->signals;
 }
@@ -102,6 +104,7 @@ void system_flash_changed(Peripheral *self, uint32_t offset, uint32_t count) {
 }
 
 void system_set_flash_acr(Peripheral *self, uint32_t value) {
+    self->board->flash.prefetches = value & FLASH_ACR_PRFTEN;
     timing_write_flash_acr(self->board->timing, value);
 }
 

@@ -22,6 +22,7 @@ typedef struct {
     double crystal_hz;      /* the board */
     uint32_t reset_flags;   /* each reset, until RCC clears them */
     unsigned voltage_scale; /* PWR: the field VOS */
+    bool is_over_driven;    /* PWR */
     uint32_t boot_address;  /* SYSCFG: what appears at address 0 */
     bool clocks_sleep;      /* DBGMCU: the core's clock, and its counter, go on during WFI */
     bool freezes_watchdog;  /* DBGMCU */
@@ -33,6 +34,7 @@ typedef struct {
     bool is_too_slow; /* a fetch gives garbage, for want of wait states */
     unsigned wait_states;
     unsigned wait_states_needed;
+    bool prefetches;
     bool is_read_protected;
     bool is_sealed;    /* level 2: no debugger, ever again */
     bool is_reflashed; /* by a debugger, since the last reset */

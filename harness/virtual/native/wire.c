@@ -2,6 +2,7 @@
 #include "chip/usart.h"
 
 #define USB_FRAME_SECONDS 0.001
+#define USB_PACKET_BYTES 62 /* an FTDI bridge's, less its two of status */
 
 /* Prefers a USART at the host's baud rate, then one that can both send and receive. */
 static unsigned fitness(const Board *board, const UsartLine *usart) {
@@ -60,13 +61,38 @@ static Frame carry(Board *board, bool host_sends, uint32_t data) {
     return host_sends ? framing_resample(host, chip, data) : framing_resample(chip, host, data);
 }
 
-static void release(Board *board, unsigned unit) {
-    (void)unit;
+static void pass_on(Board *board, uint32_t count) {
     Wire *const wire = &board->wire;
-    wire->released = wire->to_host.written;
+    wire->released += count;
+    wire->held_for = 0;
     const uint32_t readable = wire->released - wire->to_host.read;
     if (readable >= wire->wanted || readable >= WIRE_BYTES / 2) {
         core_yield(board);
+    }
+}
+
+static void release(Board *board, unsigned unit);
+
+static void await_usb_frame(Board *board) {
+    Wire *const wire = &board->wire;
+    const double left = wire->latency - wire->held_for;
+    const double seconds = left < USB_FRAME_SECONDS ? left : USB_FRAME_SECONDS;
+    wire->held_for += seconds;
+    schedule_after_time(board, EVENT_WIRE_RELEASE, schedule_cycles(board, seconds), release, 0);
+}
+
+/* Full packets leave in the next USB frame. The rest waits for the adapter's timer. */
+static void release(Board *board, unsigned unit) {
+    (void)unit;
+    Wire *const wire = &board->wire;
+    const uint32_t held = wire->to_host.written - wire->released;
+    if (wire->held_for >= wire->latency - 1e-9) {
+        pass_on(board, held);
+    } else if (held >= USB_PACKET_BYTES) {
+        pass_on(board, held - held % USB_PACKET_BYTES);
+    }
+    if (wire->released != wire->to_host.written) {
+        await_usb_frame(board);
     }
 }
 
@@ -80,10 +106,10 @@ void far_end_receive(Peripheral *usart, uint32_t data) {
     const Frame frame = carry(board, false, data);
     ring->bytes[ring->written++ % WIRE_BYTES] = (uint8_t)frame.data;
     if (ring->written - ring->read >= WIRE_BYTES / 2) {
-        release(board, 0);
+        pass_on(board, ring->written - wire->released);
     } else if (!schedule_is_armed(board, EVENT_WIRE_RELEASE)) {
-        schedule_after_time(board, EVENT_WIRE_RELEASE, schedule_cycles(board, wire->latency),
-                            release, 0);
+        wire->held_for = 0;
+        await_usb_frame(board);
     }
 }
 

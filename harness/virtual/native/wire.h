@@ -16,7 +16,8 @@ typedef struct {
 typedef struct {
     bool is_open;
     Framing host;
-    double latency;    /* s: how long the adapter holds what it receives */
+    double latency;    /* s: how long the adapter holds less than a USB packet */
+    double held_for;   /* s since it began to wait, or last passed bytes on */
     unsigned fixed;    /* the number of the USART that it is plugged into; 0 to follow firmware */
     Peripheral *usart; /* the one that it reaches now, or NULL */
     bool is_matched;   /* that USART and the host understand each other */

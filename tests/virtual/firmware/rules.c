@@ -287,3 +287,30 @@ TRIAL(unmodelled_deep_sleep) {
     SCR = BIT(2);
     ASM("wfi");
 }
+
+#define SLEEP_AT(offset, then) ASM(".balign 16; .rept " #offset " / 2; nop; .endr; wfi; " then)
+
+TRIAL(sleep_erratum) {
+    FLASH_ACR = 1;
+    SLEEP_AT(4, "nop; nop; movs r0, r0");
+}
+
+TRIAL(sleep_with_nops) {
+    FLASH_ACR = 1;
+    SLEEP_AT(4, "nop; nop; nop");
+}
+
+TRIAL(sleep_with_prefetch) {
+    FLASH_ACR = 1 | BIT(8);
+    SLEEP_AT(4, "movs r0, r0");
+}
+
+TRIAL(sleep_with_dma_clock) {
+    RCC_AHB1ENR |= BIT(21);
+    sleep_erratum();
+}
+
+TRIAL(sleep_with_another_address) {
+    FLASH_ACR = 1;
+    SLEEP_AT(8, "movs r0, r0");
+}

@@ -5,7 +5,8 @@
 #define CRYSTAL_START_SECONDS 200e-6
 #define PLL_LOCK_SECONDS 100e-6
 #define BUS_SPEED_GRACE_CYCLES 1000 /* some firmware sets the prescalers just after the switch */
-#define READY_FLAGS (RCC_CR_HSIRDY | RCC_CR_HSERDY | RCC_CR_PLLRDY | RCC_CR_PLLI2SRDY)
+#define READY_FLAGS                                                                                \
+    (RCC_CR_HSIRDY | RCC_CR_HSERDY | RCC_CR_PLLRDY | RCC_CR_PLLI2SRDY | PLLSAI_READY)
 
 typedef enum {
     SOURCE_HSI,
@@ -50,8 +51,9 @@ static bool pll_can_lock(Peripheral *self) {
         VIOLATION(self->board, "pll-input", kilohertz(input), kilohertz(pll_source_hz(self)),
                   FIELD(rcc_of(self)->pll, 0, 6));
     }
-    if (vco < 100 * MHZ || vco > 432 * MHZ) {
-        VIOLATION(self->board, "pll-vco", kilohertz(vco), kilohertz(pll_source_hz(self)));
+    if (vco < self->chip->lowest_vco_mhz * MHZ || vco > 432 * MHZ) {
+        VIOLATION(self->board, "pll-vco", kilohertz(vco), kilohertz(pll_source_hz(self)),
+                  self->chip->lowest_vco_mhz);
         return false;
     }
     return true;
@@ -89,7 +91,7 @@ static uint32_t oscillators_in_use(const Peripheral *self) {
 void clocks_switch_oscillators(Peripheral *self, uint32_t value) {
     const uint32_t old = rcc_of(self)->control;
     const uint32_t on = (value & ~READY_FLAGS) | oscillators_in_use(self);
-    const uint32_t ready = RCC_CR_HSIRDY | RCC_CR_PLLI2SRDY | (old & READY_FLAGS);
+    const uint32_t ready = RCC_CR_HSIRDY | RCC_CR_PLLI2SRDY | PLLSAI_READY | (old & READY_FLAGS);
     rcc_of(self)->control = on | (ready & on << 1); /* each ready flag follows its switch */
     if (!(on & RCC_CR_HSEON)) {
         peripheral_cancel(self, ALARM_CRYSTAL_READY);
@@ -116,10 +118,17 @@ static void check_bus_speeds(Peripheral *self) {
 }
 
 static void check_core_speed(Peripheral *self, double hz) {
-    if (hz > self->chip->core_mhz * MHZ) {
-        VIOLATION(self->board, "core-too-fast", kilohertz(hz), kilohertz(pll_source_hz(self)));
-    } else if (hz > self->chip->scale_mhz[system_signals(self)->voltage_scale] * MHZ) {
-        VIOLATION(self->board, "voltage-scale", kilohertz(hz));
+    const ChipFacts *const chip = self->chip;
+    const unsigned scale = system_signals(self)->voltage_scale;
+    const uint32_t limit =
+        (system_signals(self)->is_over_driven ? chip->over_drive_mhz : chip->scale_mhz)[scale];
+    if (hz > chip->core_mhz * MHZ) {
+        VIOLATION(self->board, "core-too-fast", kilohertz(hz), kilohertz(pll_source_hz(self)),
+                  chip->core_mhz);
+    } else if (hz > limit * MHZ && hz <= chip->over_drive_mhz[scale] * MHZ) {
+        VIOLATION(self->board, "over-drive", kilohertz(hz), limit);
+    } else if (hz > limit * MHZ) {
+        VIOLATION(self->board, "voltage-scale", kilohertz(hz), limit);
     }
 }
 

@@ -13,6 +13,7 @@
 #define RCC_CR_PLLRDY BIT(25)
 #define RCC_CR_PLLI2SON BIT(26)
 #define RCC_CR_PLLI2SRDY BIT(27)
+#define PLLSAI_READY BIT(29) /* on the F446 */
 #define RCC_PLLCFGR_PLLSRC BIT(22)
 
 enum {
@@ -28,7 +29,7 @@ typedef struct {
     uint32_t configuration;
     uint32_t backup_domain;
     bool low_speed_is_on;
-    uint32_t others[0x88 / 4]; /* the registers that read back what was written */
+    uint32_t others[0x98 / 4]; /* the registers that read back what was written */
 } Rcc;
 
 extern const PeripheralKind rcc_kind;

@@ -1,6 +1,8 @@
 #include "board.h"
 #include "burst.h"
 
+#define NOPS_THAT_CURE 3
+
 void core_reset(Board *board) {
     Core *const core = &board->core;
     uint32_t stack;
@@ -39,7 +41,31 @@ void core_request_reset(Board *board, uint32_t cause) {
     core_look_up(board);
 }
 
+static bool is_followed_by_nops(Board *board, uint32_t pc) {
+    for (unsigned count = 0; count < NOPS_THAT_CURE; count++) {
+        uint32_t opcode;
+        pc = execute_address_after(board, pc);
+        bus_read(board, pc, 2, &opcode);
+        if (opcode != 0xBF00 && opcode != 0x46C0) { /* NOP, and MOV r8, r8 */
+            return false;
+        }
+    }
+    return true;
+}
+
+/* ES0182 2.1.3: the instructions behind a WFI or WFE may be fetched wrongly on waking. */
+static bool meets_sleep_erratum(Board *board) {
+    const uint32_t pc = board->core.pc;
+    return pc % 16 == 4 && memory_is_flash(memory_unalias(board, pc)) &&
+           board->signals.clocks_sleep && board->flash.wait_states > 0 &&
+           !board->flash.prefetches && !peripherals_clock_dma(board) &&
+           !(board->scb.system_control & SCR_SLEEPONEXIT) && !is_followed_by_nops(board, pc);
+}
+
 void core_sleep(Board *board, CoreState state) {
+    if (meets_sleep_erratum(board)) {
+        WARNING(board, "sleep-erratum", board->core.pc);
+    }
     if (board->scb.system_control & SCR_SLEEPDEEP) {
         WARNING(board, "unmodelled-deep-sleep", 0);
     }

@@ -1,13 +1,20 @@
 /* The ROM table and identification registers by which a debugger finds the core's parts. */
 #include "board.h"
 
+#include <string.h>
+
 #define ROM_TABLE 0xE00FF000u
 #define ENTRY(address) (((address) - ROM_TABLE) | 3u)
+#define MODEL_WINDOW 0xF00 /* as in harness/chips/unique_id.py */
 #define MEMTYPE 0xFCC
 
 static uint32_t read_rom_table(Board *board, const Access *access) {
     static const uint32_t ENTRIES[] = {ENTRY(0xE000E000u), ENTRY(0xE0001000u), ENTRY(0xE0002000u)};
-    (void)board;
+    uint32_t window[4] = {[3] = (uint32_t)(board->clocks.core_hz + 0.5)};
+    if (access->offset - MODEL_WINDOW < sizeof window && board->bus.by_debugger) {
+        memcpy(window, board->signals.uid, sizeof board->signals.uid);
+        return window[(access->offset - MODEL_WINDOW) / 4];
+    }
     return access->offset < sizeof ENTRIES ? ENTRIES[access->offset / 4]
                                            : access->offset == MEMTYPE;
 }

@@ -81,7 +81,7 @@ void fault_late_store(Board *board, uint32_t address) {
 void fault_fetch(Board *board) {
     const uint32_t target = engine_read(board, UC_ARM_REG_PC);
     const bool never_executes = target >> 29 == 2 || target >= 0xA0000000u;
-    if (memory_is_ccm(target)) {
+    if (memory_is_ccm(target) && !memory_is_missing(board, target)) {
         VIOLATION(board, "code-in-ccm", target);
     } else {
         VIOLATION(board, "wild-jump", target);

@@ -125,7 +125,7 @@ static bool is_plain(const Board *board, uint32_t page) {
     const uint32_t offset = memory_ram_offset(page);
     const bool is_direct =
         offset == NOT_RAM ? memory_is_flash(page) : !unwritten_watches(board, offset);
-    return is_direct && !dwt_watches_page(board, page);
+    return is_direct && !memory_is_missing(board, page) && !dwt_watches_page(board, page);
 }
 
 static void add_page(TimingRanges *all, uint32_t page) {
