@@ -6,7 +6,7 @@ from harness.core import quaternion
 from harness.core.arrays import Floats
 from harness.core.errors import InputError
 from harness.core.recording import Recording
-from harness.readers import axes, physics, truth
+from harness.readers import axes, physics, signs, truth
 from harness.readers.alignment import Aligned, align
 from harness.readers.choosing import choose
 from harness.readers.log import Log
@@ -58,9 +58,9 @@ def _check(
         if finding.settled_by and not is_settled and not log.verbatim:
             raise InputError(f"{log.path}: {finding.text}")
         log.notes.append(f"Warning: {finding.text}.")
-    is_unturned = readings["acc"].axes == axes.UNCHANGED and not options.acc_axes
-    if "mag" in readings and is_unturned and not (findings or log.verbatim or options.mag_axes):
-        log.notes += physics.remark_on_dip(readings["acc"].values, readings["mag"].values)
+    is_known = log.channels["acc"].axes or options.acc_axes or options.mag_axes
+    if not (is_known or findings or log.verbatim):
+        log.notes += signs.doubts(readings)
 
 
 def _truth(log: Log, aligned: Aligned, readings: Mapping[str, physics.Reading]) -> Floats | None:

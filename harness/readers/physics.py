@@ -22,8 +22,6 @@ NO_GRAVITY = (
     "it has no gravity in it, so export the acceleration that includes gravity, "
     "not one with gravity removed"
 )
-_UPWARD_FIELD = 0.35
-"""The sine of 20°."""
 _STEADY = 0.1
 _STEADY_TUMBLING, _ANY_TUMBLING = 0.7, 5.0
 """rad/s: more than a gyroscope's bias, and more than a drone keeps up in any direction."""
@@ -92,20 +90,6 @@ def check_gravity(time: Floats, acc: Reading) -> Iterator[Finding]:
         f"{GRAVITY}; {remedy} (or confirm it with --acc-unit {acc.unit})",
         ("acc_unit", "acc_scale"),
     )
-
-
-def remark_on_dip(acc: Floats, mag: Floats) -> Iterator[str]:
-    """A field that points up is the only sign of a sensor with all three axes reversed."""
-    rows = excerpt(len(acc))
-    lengths = np.linalg.norm(acc[rows], axis=1) * np.linalg.norm(mag[rows], axis=1)
-    sines = np.sum(acc[rows] * mag[rows], axis=1) / lengths
-    sines = sines[np.isfinite(sines)]
-    if sines.size and np.percentile(sines, 20) > _UPWARD_FIELD:
-        yield (
-            f"The field points {np.degrees(np.arcsin(min(np.median(sines), 1))):.0f}° upwards, as "
-            "south of the magnetic equator. If this is from the north, a sensor has an offset or "
-            "the opposite sign; give --acc-axes=-x,-y,-z if it is the accelerometer."
-        )
 
 
 class Witnesses:

@@ -45,6 +45,7 @@ _HDF5 = (b"\x89HDF", b"MATLAB 7.3")
 _NOT_READ = {
     b"\xd0\xcf\x11\xe0": "an old Excel file is not read; save it as .xlsx or CSV",
     blackbox.RAW_SIGNATURE: "a raw blackbox log is not read; make CSV of it with blackbox_decode",
+    b"version https://git-lfs": "only a Git LFS pointer; fetch the file with 'git lfs pull'",
     b"\x1f\x8b": "compressed with gzip; unpack it first",
     b"\x28\xb5\x2f\xfd": "compressed with zstd; unpack it first",
     b"\xfa\xff": "an Xsens .mtb file is not read; export it as text from MT Manager",

@@ -171,3 +171,11 @@ def test_a_row_of_totals_is_no_sample(tmp_path):
     recording = read_recording(path)
     assert_reads_as(recording, mag=False)
     assert "Left out the last row" in said(recording)
+
+
+def test_a_temperature_that_rises_at_first_is_no_clock(tmp_path):
+    warmth = 23 + np.tanh(M.time) / 5 + np.random.default_rng(0).normal(0, 3e-4, len(M))
+    path = write(tmp_path / "log.csv", f"{SIX_AXES},T gyro,T acc", M.acc, M.gyr, warmth, warmth)
+    with pytest.raises(InputError, match="has no timestamps"):
+        read_recording(path)
+    assert_reads_as(read_recording(path, ReadOptions(rate=100)), mag=False)

@@ -250,6 +250,7 @@ REMEDIES = {
         "",
         "acc-axes =",
     ),
+    "a watch": (timed(BARE, M.gyr, -IN_G), "", "acc-axes ="),
     "not iOS after all": (
         timed([*BARE[:3], *triples("accelerometerAcceleration{X}")], M.gyr, IN_G),
         "",

@@ -123,6 +123,7 @@ def test_an_empty_cell_is_filled_in(tmp_path, empty):
         (text_of(HEADER[:-1], [row[:-1] for row in ROWS]), "no z column.*--no-mag"),
         (CLEAN.replace("Gyro X (°/s)", "Gyro X (rad/s)"), "different units"),
         (bytes(range(256)) * 9, "neither text"),
+        (b"version https://git-lfs.github.com/spec/v1\nsize 9\n", "git lfs pull"),
         (b"\xd0\xcf\x11\xe0" + bytes(99), "save it as .xlsx or CSV"),
     ],
     ids=range(9),

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from harness.readers.log import Channel, Log
 from harness.readers.options import ReadOptions
+from harness.readers.signs import MAY_BE_IOS
 from harness.readers.text.channels import read_channels, require_sensors
 from harness.readers.text.clocks import find_clock
 from harness.readers.text.companions import companions
@@ -13,11 +14,6 @@ from harness.readers.text.table import Table
 
 Choice = Mapping[str, tuple[Table, Group]]
 
-REVERSED = "-x,-y,-z"
-MAY_BE_IOS = (
-    "Warning: if this is from Apple's Core Motion, which gives acceleration the opposite sign, "
-    f"give --acc-axes={REVERSED}."
-)
 _ESSENTIAL = {"gyr", "acc"}
 
 
@@ -84,13 +80,3 @@ def read_choice(chosen: Choice, options: ReadOptions, notes: list[str]) -> dict[
             source, groups, options.without_columns() if is_beside else options, notes
         )
     return channels
-
-
-def reverse_for_ios(log: Log, options: ReadOptions) -> None:
-    """Undo Core Motion's sign of acceleration, unless the user has given the axes."""
-    if not options.acc_axes:
-        log.amend("acc", axes=REVERSED)
-        log.notes.append(
-            "Reversed the acceleration, to which iOS gives the opposite sign. "
-            "To keep it, give --acc-axes=x,y,z."
-        )

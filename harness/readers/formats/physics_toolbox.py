@@ -10,6 +10,7 @@ import numpy as np
 from harness.readers.formats import delimited
 from harness.readers.log import Log
 from harness.readers.options import ReadOptions
+from harness.readers.signs import is_upside_down, reverse_for_ios
 from harness.readers.text.table import Table, squeeze
 
 _LAST = (99, 0)
@@ -33,9 +34,7 @@ def read(table: Table, options: ReadOptions) -> Log:
             channel = replace(channel, unit=channel.unit or "rad/s")
         log.channels[name] = channel
     forces = [each for each in log.candidates("acc") if each.unit == "g"]
-    if forces and np.nansum(forces[0].values[:, 1:]) < 0 and not options.acc_axes:
-        if any("-" in cell for cell in table.cells_of(0)):  # on iOS the time has a date
-            delimited.reverse_for_ios(log, options)
-        else:
-            log.notes.append(delimited.MAY_BE_IOS)
+    is_dated = any("-" in cell for cell in table.cells_of(0))  # as the time is on iOS
+    if forces and is_dated and is_upside_down(forces[0].values):
+        reverse_for_ios(log, options)
     return log

@@ -8,13 +8,13 @@ import csv
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-
 from harness.core.errors import InputError
 from harness.core.files import read_text
-from harness.readers.formats.delimited import REVERSED, read_choice, reverse_for_ios
+from harness.readers.axes import UNCHANGED
+from harness.readers.formats.delimited import read_choice
 from harness.readers.log import Channel, Log
 from harness.readers.options import ReadOptions
+from harness.readers.signs import REVERSED, is_upside_down, reverse_for_ios
 from harness.readers.text.companions import companions
 from harness.readers.text.headings import sensor_of, split_words
 from harness.readers.text.roles import Group
@@ -50,7 +50,7 @@ def read(table: Table, options: ReadOptions) -> Log:
         acc = replace(acc, unit="g" if is_in_g else acc.unit)
     elif sources["acc"] == "acc" and is_reversed is None and not options.acc_axes:
         is_reversed = _guess_reversed(log.channels["gravity"], log.notes)
-    log.channels["acc"] = replace(acc, is_linear="gravity" in sources)
+    log.channels["acc"] = replace(acc, is_linear="gravity" in sources, axes=UNCHANGED)
     if is_reversed:
         reverse_for_ios(log, options)
     return log
@@ -97,7 +97,7 @@ def _metadata_says_reversed(folder: Path) -> bool | None:
 
 
 def _guess_reversed(gravity: Channel, notes: list[str]) -> bool:
-    is_reversed = bool(np.nansum(gravity.values[:, 1:]) < 0)
+    is_reversed = is_upside_down(gravity.values)
     notes.append(
         f"Without Metadata.csv the platform is unknown; took it as "
         f"{'iOS' if is_reversed else 'Android'}, since the phone is then the right way up. "

@@ -3,10 +3,12 @@
 import re
 from dataclasses import replace
 
+from harness.readers.axes import UNCHANGED
 from harness.readers.formats import delimited
 from harness.readers.log import Log
 from harness.readers.options import ReadOptions
 from harness.readers.text.table import Table
+from harness.readers.units import FACTORS
 
 _UNITS = {
     "scaledGyro": "rad/s",
@@ -30,6 +32,8 @@ def read(table: Table, options: ReadOptions) -> Log:
     """Read the readings, or the increments of angle and velocity."""
     log = delimited.read(table, options, "SensorConnect export")
     for name, channel in log.channels.items():
-        if found := _CHANNEL.search(channel.label):
+        found = _CHANNEL.search(channel.label)
+        if found and _UNITS[found[1]] in FACTORS.get(name.split()[0], ()):
             log.channels[name] = replace(channel, unit=channel.unit or _UNITS[found[1]])
+    log.amend("acc", axes=UNCHANGED)  # z is down, and the sign is the usual one
     return log

@@ -3,6 +3,7 @@
 from harness.readers.formats import delimited
 from harness.readers.log import Log
 from harness.readers.options import ReadOptions
+from harness.readers.signs import reverse_for_ios
 from harness.readers.text.table import Table, squeeze
 
 _OWN_HEADINGS = ("accelerometeraccelerationx", "motionuseraccelerationx")
@@ -18,5 +19,5 @@ def read(table: Table, options: ReadOptions) -> Log:
     log = delimited.read(table, options, "SensorLog export", knows_the_sign=True)
     log.amend("gyr", unit="rad/s")
     log.amend("acc", unit="g")
-    delimited.reverse_for_ios(log, options)
+    reverse_for_ios(log, options)
     return log

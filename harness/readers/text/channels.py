@@ -6,8 +6,8 @@ from harness.core.errors import InputError
 from harness.readers.log import Channel
 from harness.readers.options import ReadOptions
 from harness.readers.text.body import read_columns
-from harness.readers.text.clocks import find_clock, make_clock, stamp_columns
-from harness.readers.text.roles import WITHOUT_GRAVITY, Group
+from harness.readers.text.clocks import find_clock, is_temperature, make_clock, stamp_columns
+from harness.readers.text.roles import WITHOUT_GRAVITY, Group, given_roles
 from harness.readers.text.table import Table, extent
 from harness.readers.units import SENSOR_NAMES
 
@@ -31,11 +31,18 @@ def read_channels(
     clocks = {
         each: make_clock(table, *each, read[str(each)], table.label(each[:1])) for each in stamps
     }
+    for each, found in list(clocks.items()):
+        if (
+            is_temperature(table, each[0], found)
+            and each[0] not in given_roles(table, options).values()
+        ):
+            notes.append(f"Took {found.label} for a temperature, since it goes up and down.")
+            del clocks[each]
     return {
         name: Channel(
             table.label(group.columns),
             read[name].values,
-            clocks[stamp] if (stamp := chosen[name]) else None,
+            clocks.get(stamp) if (stamp := chosen[name]) else None,
             group.unit,
             read[name].blank,
             per_sample="increment" in group.words,

@@ -61,6 +61,16 @@ def make_clock(table: Table, column: int, is_counter: bool, read: Columns, label
     return Clock(label, ticks, tick, read.origin, is_counter)
 
 
+def is_temperature(table: Table, column: int, clock: Clock) -> bool:
+    """Whether a bare T wanders up and down. While the chip warms up, its first rows do not."""
+    heading = heading_of(table, column)
+    if heading.words != ("t",) or heading.brackets:
+        return False
+    steps = np.diff(clock.ticks)
+    least = 0.01 if "T" in table.headings[column] else 1 / 6  # a time may come out of order
+    return bool(least < np.sum(steps < 0) / np.sum(steps != 0) < 5 / 6)
+
+
 def _holds_steps(table: Table, column: int) -> bool:
     """Whether it is the time since the row before. A "time step" may also count from the start."""
     return heading_of(table, column).is_step and not _rises(table, column)
