@@ -38,13 +38,18 @@ def load_matlab(path: Path) -> Variables:
             elif name and not name.startswith("__"):
                 _check_shape(scipy.io.whosmat(variable)[0][1], path)
                 found[name] = scipy.io.loadmat(variable, simplify_cells=True)[name]
+    _refuse_tables(objects, found, path)
+    return found
+
+
+def _refuse_tables(objects: set[str], found: Variables, path: Path) -> None:
+    """Only MATLAB can decode its objects."""
     if objects & _TABLES and not any(map(_is_long, found.values())):
         kind = max(objects & _TABLES)
         raise InputError(
             f"{path}: holds MATLAB {kind}s, which are not read; in MATLAB, export each with "
             f"write{kind} to a CSV file of its name, and give their folder"
         )
-    return found
 
 
 def _is_long(item: object) -> bool:
@@ -57,12 +62,16 @@ def load_hdf5(path: Path) -> Variables:
     """The attributes and data sets of an HDF5 file, which a MAT-file of version 7.3 is too."""
     h5py = import_extra("h5py", "hdf5", path)
 
+    objects = set()
+
     def load(group: Any, depth: int) -> dict[str, Any]:
         found = dict(group.attrs)
         for name in group:
             if not isinstance(group.get(name, getlink=True), h5py.HardLink) or name[0] == "#":
                 continue  # a link to another file, or MATLAB's own book-keeping
             item = group[name]
+            if isinstance(kind := item.attrs.get("MATLAB_class"), bytes):
+                objects.add(kind.decode("ascii", "replace"))
             if isinstance(item, h5py.Dataset):
                 _check_shape(item.shape or (), path)
                 found[name] = np.squeeze(item[()])
@@ -71,7 +80,9 @@ def load_hdf5(path: Path) -> Variables:
         return found
 
     with parsing(path, "HDF5"), h5py.File(path, "r") as file:
-        return load(file, depth=3)
+        found = load(file, depth=3)
+    _refuse_tables(objects, found, path)
+    return found
 
 
 def _check_shape(shape: tuple[int, ...], path: Path) -> None:

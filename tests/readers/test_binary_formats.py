@@ -157,6 +157,8 @@ def bag(path, topics, storage="SQLITE3", stamped=lambda topic, step: True, packe
     with writer:
         if is_old:
             writer.add_connection("/own", "own/msg/Thing", msgdef="Unknown part", md5sum="0" * 32)
+            own = writer.add_connection("/compass", "own/msg/B", msgdef="int8 x", md5sum="0" * 32)
+            writer.write(own, 1_700_000_000 * 10**9, b"\1")
         for topic, sensors in topics.items():
             kind = make["Imu" if len(sensors) == 2 else "MagneticField"]
             connection = writer.add_connection(topic, kind.__msgtype__, typestore=store)
@@ -225,6 +227,7 @@ def test_ros2_bag_by_folder_file_or_zip(tmp_path, storage, suffix):
 def test_a_bag_with_two_imus(tmp_path):
     path = bag(tmp_path / "run.bag", {"/a": (M.gyr, M.acc * 1.1), "/b": (M.gyr, M.acc)})
     assert "also holds /b; choose with --topic" in said(read_recording(path))
+    assert "Left out /compass, since its type own/msg/B" in said(read_recording(path))
     assert_reads_as(read_recording(path, ReadOptions(topic="b")), mag=False)
     with pytest.raises(InputError, match=r"no IMU topic '/c'.*/a, /b"):
         read_recording(path, ReadOptions(topic="/c"))

@@ -65,6 +65,7 @@ FASTER = motion_at(np.arange(1200) / 200)
 LAYOUTS = {
     "turned": {"t": M.time, "gyro": M.gyr.T, "accel": M.acc.T, "mag": M.mag.T, "R": np.eye(3)},
     "struct": {"log": {"imu": {"gyr": M.gyr, "acc": M.acc, "mag": M.mag}, "Fs": 100, "who": "me"}},
+    "like the paper's": {"fs": 100, "Gyroscope": M.gyr, "Acceleration": M.acc, "Compass": M.mag},
     "vectors": dict(zip(HEADER, np.array(ROWS).T, strict=True)),
     "own times": {
         "gyr": np.c_[M.time, M.gyr],
@@ -88,6 +89,17 @@ def test_hdf5_by_name(tmp_path):
         stamps = (np.arange(600) * 10**7 + 1_700_000_000 * 10**9).astype(">i8")
         file.update({"run/imu/gyro": M.gyr, "run/imu/acc": M.acc, "run/timestamp": stamps})
     assert_reads_as(read_recording(tmp_path / "a.h5"), mag=False)
+
+
+@pytest.mark.needs("h5py")
+def test_timetables_in_a_mat_file_of_version_7_3(tmp_path):
+    import h5py
+
+    with h5py.File(tmp_path / "a.mat", "w") as file:
+        file["Acceleration"] = np.ones(6, "u4")
+        file["Acceleration"].attrs["MATLAB_class"] = np.bytes_("timetable")
+    with pytest.raises(InputError, match="writetimetable"):
+        read_recording(tmp_path / "a.mat")
 
 
 def dataflash(path, *, is_old=False, is_text=False):

@@ -126,7 +126,7 @@ def test_an_empty_cell_is_filled_in(tmp_path, empty):
         (b"version https://git-lfs.github.com/spec/v1\nsize 9\n", "git lfs pull"),
         (b"\xd0\xcf\x11\xe0" + bytes(99), "save it as .xlsx or CSV"),
     ],
-    ids=range(9),
+    ids=range(10),
 )
 def test_refusals_name_the_file_and_the_cause(tmp_path, content, cause):
     with pytest.raises(InputError, match=f"log.csv: .*{cause}"):

@@ -7,6 +7,7 @@ import numpy as np
 
 from harness.core.arrays import Floats
 from harness.readers.log import Channel, Log
+from harness.readers.text.headings import parse_heading
 from harness.readers.turning import usual_length
 from harness.readers.variables import Variables, load_matlab, matrix, rate
 
@@ -28,8 +29,12 @@ def _struct(variables: Variables) -> Variables | None:
 
 
 def matches(variables: Variables) -> bool:
-    """Whether these variables, or a struct among them, have the authors' fields."""
-    return _struct(variables) is not None
+    """Whether these variables, or a struct among them, have the authors' fields and no rivals."""
+    fields = _struct(variables) or {}
+    others = [parse_heading(name) for name in fields if name != "Magnetic"]
+    has_own_clock = "fs" not in fields and any(each.is_time for each in others)
+    has_own_field = "Magnetic" not in fields and any(each.sensor == "mag" for each in others)
+    return bool(fields) and not (has_own_clock or has_own_field)
 
 
 def read(variables: Variables, path: Path) -> Log:

@@ -1,7 +1,7 @@
 """ROS 1 bags, ROS 2 bags in SQLite or MCAP, and single MCAP files."""
 
 from array import array
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from operator import attrgetter
 from pathlib import Path
@@ -17,6 +17,7 @@ from harness.readers.formats.ros_messages import IMU, ROS1_SIGNATURE, UNITS, Bag
 from harness.readers.log import Channel, Clock, Log
 from harness.readers.options import ReadOptions
 from harness.readers.physics import unit_of_gravity
+from harness.readers.text.headings import sensor_of, split_words
 from harness.readers.turning import usual_length
 from harness.readers.units import SENSOR_NAMES
 
@@ -71,6 +72,7 @@ def read(path: Path, options: ReadOptions) -> Log:
             _load(bag, sources["mag"], path)
             if others := sorted(each.name for each in fields if each is not sources["mag"]):
                 log.notes.append(f"For the magnetometer, passed over {', '.join(others)}.")
+        log.notes += _unread(bag, topics)
     clocks = _clocks(list(sources.values()), log.notes)
     for sensor, topic in sources.items():
         unit = UNITS.get(topic.members[sensor].rpartition(".")[2])
@@ -84,6 +86,14 @@ def _find_topics(bag: Bag) -> list[_Topic]:
         if each.msgcount and (layout := bag.layout(each)):
             topics.setdefault(each.topic, _Topic(each.topic, layout, [])).connections.append(each)
     return list(topics.values())
+
+
+def _unread(bag: Bag, topics: list[_Topic]) -> Iterator[str]:
+    """Topics that sound like a magnetometer, where we found none."""
+    if not any("mag" in topic.members for topic in topics):
+        for each in bag.connections:
+            if each.msgcount and "mag" in map(sensor_of, split_words(each.topic)):
+                yield f"Left out {each.topic}, since its type {each.msgtype} is not read."
 
 
 def _refuse_without_imu(bag: Bag, path: Path) -> NoReturn:
