@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from harness.board import registers
 from harness.board.debugger import Debugger
-from harness.board.tasks import describe_task_overflow
+from harness.board.tasks import Task, current_task, describe_task_overflow, suspicion
 from harness.build import Firmware
 from harness.chips import OtherChip
 from harness.core.errors import FirmwareError
@@ -57,7 +57,8 @@ def describe_crash(debugger: Debugger, firmware: Firmware) -> str:
     """The cause and the place of the fault that the core is handling or has locked up on."""
     core = _Core(*debugger.halt_and_read(_Core._fields))
     cfsr, hfsr, _, mmfar, bfar = debugger.read_words(registers.CFSR, 5)
-    if overflow := describe_task_overflow(debugger, firmware, core.psp, [core.pc, core.lr - 2]):
+    task = _task(debugger, firmware, core)
+    if overflow := describe_task_overflow(task, firmware, [core.pc, core.lr - 2]):
         return overflow
     if overflow := _overflow(
         debugger, firmware, core, stacking_failed=cfsr & _STACKING_ERRORS != 0
@@ -75,7 +76,7 @@ def describe_crash(debugger: Debugger, firmware: Firmware) -> str:
     in_port = isinstance(debugger.chip, OtherChip) and "hil_port" in (
         firmware.source_line(pc) or ""
     )
-    hint = "; compile the agent with -DHIL_PORT_GENERIC" if in_port else ""
+    hint = "; compile the agent with -DHIL_PORT_GENERIC" if in_port else suspicion(task)
     return (
         f"{name}{' from ' if causes else ''}{' and '.join(causes)}, {_place(firmware, pc, lr)}"
         f" [CFSR {cfsr:#010x}, HFSR {hfsr:#010x}]{hint}"
@@ -86,12 +87,27 @@ def describe_position(debugger: Debugger, firmware: Firmware) -> str:
     """Where the core is. This stops it, and raises if a task's stack is why it stands there."""
     core = _Core(*debugger.halt_and_read(_Core._fields))
     place = _place(firmware, core.pc, core.lr)
-    if overflow := describe_task_overflow(debugger, firmware, core.psp, [core.pc, core.lr - 2]):
+    task = _task(debugger, firmware, core)
+    if overflow := describe_task_overflow(task, firmware, [core.pc, core.lr - 2]):
         raise FirmwareError(f"the firmware stopped {place}, after a {overflow}")
     if exception := core.xpsr & registers.ICSR_VECTACTIVE:
         name = f"interrupt {exception - 16}" if exception >= 16 else f"exception {exception}"
-        return f"{place}, handling {name}"
-    return place
+        return f"{place}, handling {name}{suspicion(task)}"
+    return place + suspicion(task)
+
+
+def _task(debugger: Debugger, firmware: Firmware, core: _Core) -> Task | None:
+    """During a switch, and before the first, PSP is not the current task's."""
+    exception = core.xpsr & registers.ICSR_VECTACTIVE
+    in_task = core.sp == core.psp and not exception
+    if exception in FAULT_EXCEPTIONS:
+        in_task = _came_from_process_stack(core, _read_stack(debugger, core.msp, _HANDLER_WORDS))
+    return current_task(debugger, firmware, core.psp if in_task else None)
+
+
+def _came_from_process_stack(core: _Core, main_stack: list[int]) -> bool:
+    returned_by = next(filter(_is_exception_return, [core.lr, *main_stack]), 0)
+    return bool(returned_by & _EXC_RETURN_PROCESS_STACK)
 
 
 def _locate(firmware: Firmware, address: int) -> str:
@@ -145,8 +161,7 @@ def _exception_frame(
 ) -> list[int] | None:
     """The registers pushed at the fault, though the handler may have used the stack since."""
     words = _read_stack(debugger, core.msp, _HANDLER_WORDS)
-    returned_by = next(filter(_is_exception_return, [core.lr, *words]), 0)
-    if returned_by & _EXC_RETURN_PROCESS_STACK:
+    if _came_from_process_stack(core, words):
         words = _read_stack(debugger, core.psp, _FRAME_WORDS)
     frames = [words[at : at + _FRAME_WORDS] for at in range(len(words) - _FRAME_WORDS + 1)]
     for frame in frames:

@@ -50,9 +50,21 @@ class _Connection:
 class RemoteProbe(TCPClientProbe):  # type: ignore[misc]
     """`remote:host:port`, with a bound on every wait."""
 
+    _is_open: bool
+
     def __init__(self, address: str) -> None:
         super().__init__(address)
         self._socket = _Connection(*self._extract_address(address))
+
+    def open(self) -> None:
+        """pyOCD's counts as open once it has a socket, even if the server has lost its probe."""
+        try:
+            super().open()
+        except Exception:
+            if self._is_open:
+                self._socket.close()
+                self._is_open = False
+            raise
 
     def close(self) -> None:
         """Close the socket even if the server can no longer be told."""

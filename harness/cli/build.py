@@ -10,6 +10,8 @@ from harness.bench.options.table import add_options
 from harness.bench.project import Project
 from harness.build import build_firmware, save_firmware
 
+_FOR_RUNNING = ("target", "start-up")
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """The command's arguments."""
@@ -20,7 +22,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="ELF",
         help="the file to write; a name ending in .hex or .bin gives that format",
     )
-    add_options(parser, "firmware", (CONFIG, *options.OPTIONS))
+    add_options(
+        parser,
+        "firmware",
+        (CONFIG, *(each for each in options.OPTIONS if each.name not in _FOR_RUNNING)),
+    )
 
 
 def run(arguments: argparse.Namespace) -> int:

@@ -14,12 +14,6 @@ LOOPBACK = "127.0.0.1"
 _BUFFER_BYTES = 1 << 16
 
 
-def bind_error(port: int, error: OSError) -> RigError:
-    """The error for a port that cannot be listened on."""
-    reason = os.strerror(error.errno or 0)
-    return RigError(f"cannot listen on {LOOPBACK}:{port} ({reason}); choose another port, or 0")
-
-
 class Line(ABC):
     """As with a real adapter, what nobody reads is lost, and the board never waits for it."""
 
@@ -56,7 +50,10 @@ class SocketLine(Line):
         try:
             self._listener = socket.create_server((LOOPBACK, port))
         except OSError as error:
-            raise bind_error(port, error) from error
+            reason = os.strerror(error.errno or 0)
+            raise RigError(
+                f"cannot listen on {LOOPBACK}:{port} ({reason}); choose another port, or 0"
+            ) from error
         self._client: socket.socket | None = None
         self.url = f"socket://{LOOPBACK}:{self._listener.getsockname()[1]}"
 

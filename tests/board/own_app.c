@@ -60,9 +60,10 @@ static struct {
 } task = {memory + 120, {0}, memory + 64, "attitude"};
 void *volatile pxCurrentTCB;
 
-static void enter_task(uint32_t *pointer) {
+static inline __attribute__((always_inline)) void enter_task(uint32_t *pointer, uint32_t control) {
     pxCurrentTCB = &task;
-    __asm__ volatile("msr psp, %0" ::"r"(pointer) : "memory");
+    __asm__ volatile("msr psp, %0\n\tmsr control, %1\n\tisb" ::"r"(pointer), "r"(control)
+                     : "memory");
 }
 
 APART void vApplicationStackOverflowHook(void) {
@@ -71,17 +72,32 @@ APART void vApplicationStackOverflowHook(void) {
 }
 
 void be_caught_by_the_kernel(void) {
-    enter_task(memory + 100);
+    enter_task(memory + 100, 2);
     vApplicationStackOverflowHook();
 }
 
 void crash_below_the_stack(void) {
-    enter_task(memory + 40);
+    enter_task(memory + 40, 2);
     __asm__ volatile("udf #0");
 }
 
 void crash_within_the_stack(void) {
-    enter_task(memory + 100);
+    enter_task(memory + 100, 2);
+    __asm__ volatile("udf #0");
+}
+
+void crash_after_an_overflow(void) {
+    memory[65] = 1;
+    crash_within_the_stack();
+}
+
+void crash_with_the_kernel_overwritten(void) {
+    pxCurrentTCB = (void *)0x3BC73BC9;
+    __asm__ volatile("udf #0");
+}
+
+void crash_between_two_tasks(void) {
+    enter_task(memory + 40, 0);
     __asm__ volatile("udf #0");
 }
 

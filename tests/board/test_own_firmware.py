@@ -101,8 +101,11 @@ def test_a_hang_on_an_unmodelled_peripheral_says_so(deed, error, words):
     ("deed", "words"),
     [
         ("be_caught_by_the_kernel", "stack overflow of the task 'attitude', as the kernel told"),
-        ("crash_below_the_stack", "stack overflow of the task 'attitude', 96 bytes past its end"),
-        ("crash_within_the_stack", "crashed: HardFault from an undefined instruction"),
+        ("crash_below_the_stack", "stack overflow of the task 'attitude', 128 bytes past its end"),
+        ("crash_after_an_overflow", "HardFault .* 'attitude' has used all its stack"),
+        ("crash_within_the_stack", r"crashed: HardFault from an undefined instruction.*\]$"),
+        ("crash_with_the_kernel_overwritten", "HardFault .* cause is a task's stack overflow"),
+        ("crash_between_two_tasks", r"crashed: HardFault from an undefined instruction.*\]$"),
     ],
 )
 def test_a_task_s_stack_overflow_is_named(deed, words):

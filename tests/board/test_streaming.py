@@ -1,5 +1,6 @@
 """Runs on a healthy rig."""
 
+import shutil
 import time
 
 import numpy as np
@@ -7,7 +8,9 @@ import pytest
 
 from harness.board import Board
 from harness.board.pacing import missed_deadlines
+from harness.build import BuildSettings, build_firmware
 from harness.core.errors import InputError
+from harness.core.paths import firmware_dir
 from harness.virtual import virtual_board
 from tests.board.bench import (
     is_identical,
@@ -152,7 +155,7 @@ def test_streaming_fills_the_wire(monkeypatch, name, latency, share):
             name, samples(6000), {}, progress=lambda n: marks.append((n, chip.seconds))
         )
         reached = 6000 / (chip.seconds - start) / WIRE_SAMPLES_PER_SECOND
-    done, seconds = np.subtract(marks[-1], marks[len(marks) // 10])
+    done, seconds = np.subtract(marks[len(marks) * 9 // 10], marks[len(marks) // 10])
     steady = done / seconds / WIRE_SAMPLES_PER_SECOND
     print(f"{name} at {latency * 1000:g} ms: {reached:.1%} of the wire, {steady:.1%} in mid-run")
     assert (reached >= share, steady >= 0.9) == (True, True)
@@ -186,3 +189,33 @@ def test_a_host_that_is_busy_elsewhere_loses_no_reply():
     with Board("virtual:f405-wire", "virtual://f405-wire?fifo=0") as board:
         board.load(reference_firmware())
         assert board.stream("acdoe", samples(400), {}, progress=dawdle).recoveries == ()
+
+
+@pytest.mark.parametrize(
+    "toolchain", ["zig", pytest.param("gcc", marks=pytest.mark.needs("arm-none-eabi-gcc"))]
+)
+def test_a_larger_agent_does_not_move_a_filter_s_cycles(blank, tmp_path, toolchain):
+    """Unaligned on purpose: a table of the filter's, and functions that follow the agent's."""
+    (source := tmp_path / "lookup.c").write_text(
+        '#include "hil_filter.h"\n'
+        'static const volatile short table[8] __attribute__((section(".rodata.t"))) = {1};\n'
+        "static float sum;\n"
+        "static void reset(const float *p) { (void)p; }\n"
+        "static void update(const HilSample *s) { sum += s->dt * table[0] * table[7]; }\n"
+        "static void get(float q[4]) { q[0] = q[1] = q[2] = q[3] = sum; }\n"
+        'static const HilFilter f = {.name = "f", .reset = reset, .update = update,'
+        " .get_quaternion = get};\nconst HilFilter *const hil_filters[] = {&f, 0};\n"
+    )
+    copy, places, cycles = shutil.copytree(firmware_dir(), tmp_path / "copy"), set(), set()
+    for padding in (2, 6, 12):
+        (copy / "sensors" / "zz.c").write_text(
+            f'__asm__(".section .text.hil_boundary, \\"ax\\"; .space {padding}\\n"\n'
+            f'".section .rodata.hil_boundary, \\"a\\"; .space {padding}");'
+        )
+        settings = BuildSettings(
+            sources=(source,), reference_dir=copy, toolchain=toolchain, cflags="-falign-functions=2"
+        )
+        blank.board.load(firmware := build_firmware(settings))
+        places.add((firmware.symbol("update") % 16, firmware.symbol("table") % 16))
+        cycles.add(int(blank.board.stream("f", samples(8), {}).cycles.sum()))
+    assert len(places) == len(cycles) == 1

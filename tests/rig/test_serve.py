@@ -2,12 +2,21 @@ import json
 import signal
 import socket
 import sys
+import time
 from pathlib import Path
 
 import pytest
+from pyocd.core.exceptions import ProbeError
 
 from harness.bench.bench import Bench
-from tests.rig.served import SHORT, entry, finished, served
+from harness.board import Board
+from harness.board.recovery import RecoverableError, Step
+from harness.core.errors import RigError
+from harness.rig.probe_server import serving_probe
+from harness.virtual import virtual_board
+from harness.virtual.probe import VirtualProbe
+from tests.board.bench import misbehaving_firmware, samples, steps_of
+from tests.rig.served import IMU_HIL, SHORT, entry, finished, running, served
 
 
 def number_of(address):
@@ -77,3 +86,60 @@ def test_a_bad_or_taken_port_is_named(imu_hil, tcp_board, option):
     assert (taken.status, taken.out) == (3, "")
     assert "in use" in taken.err
     assert imu_hil("serve", option, "65536").status == 2
+
+
+class UsbProbe(VirtualProbe):
+    """It stands for a USB device, and dies when that is switched off with its board."""
+
+    is_dead = False
+
+    def open(self):
+        if self.is_dead:
+            raise ProbeError("No such device")
+        super().open()
+
+
+@pytest.mark.parametrize("finds_it_again", [True, False])
+def test_a_power_cycle_that_also_cuts_a_shared_probe(monkeypatch, finds_it_again):
+    monkeypatch.setattr("harness.board.debugger.REAPPEAR_SECONDS", 30 if finds_it_again else 0.3)
+    device, back_at = UsbProbe("f405-switched"), [0.0]
+
+    def find():
+        if not finds_it_again:
+            return device  # as `pyocd server` does
+        return UsbProbe("f405-switched") if time.monotonic() > back_at[0] else None
+
+    def switch():
+        device.is_dead, back_at[0] = True, time.monotonic() + 0.5
+        virtual_board("f405-switched").power_cycle()
+
+    def wedged():
+        if not device.is_dead:
+            raise RecoverableError("wedged", Step.POWER_CYCLE)
+
+    with (
+        serving_probe(find, "127.0.0.1", 0) as probe,
+        Board(probe, "swd://", power_cycle=switch) as board,
+    ):
+        board.load(misbehaving_firmware())
+        if finds_it_again:
+            board._recovering(wedged)
+            assert steps_of(board.stream("work", samples(8), {})) == ["power cycle"]
+        else:
+            with pytest.raises(RigError, match=r"never finds a probe again.*imu-hil serve --probe"):
+                board._recovering(wedged)
+
+
+def test_the_command_shares_a_probe():
+    with running(*IMU_HIL, "serve", "--probe", "virtual:f446") as process:
+        _, probe = process.stdout.readline().split()
+        with Bench.from_options({"probe": probe, "port": "swd://"}) as bench:
+            assert (bench.setup.chip, bench.setup.cycle_source) == ("stm32f446", "model")
+
+
+@pytest.mark.parametrize(
+    ("words", "status"), [("--probe A", 3), ("--probe A --pty", 2), ("--listen 127.0.0.1", 2)]
+)
+def test_sharing_needs_an_attached_probe_and_no_board_options(imu_hil, words, status):
+    done = imu_hil("serve", *words.split())
+    assert (done.status, done.err.count("\n")) == (status, 1)
