@@ -5,13 +5,14 @@ from typing import NamedTuple
 
 from harness.board import registers
 from harness.board.debugger import Debugger
+from harness.core.errors import RigError
 
 MARK = b"imu-hil probe\xa5\x5a\0"
 
 _WHERE, _BUSY = 0x4849_4C3F, 0x4849_4CB7
 _GO, _DONE = 0xA5, 0x5A
 _LAYOUT = struct.Struct("<16s3I")
-_POLLS_BEFORE_GREETING = 200
+_POLLS_BEFORE_WAKING = 200
 
 
 class _Buffers(NamedTuple):
@@ -53,16 +54,21 @@ class Mailbox:
             self._ask(_GO | self._start << 8 | self._end << 20)
         elif self._asked == _WHERE:
             self.unsent.clear()  # as on a wire, what is sent before the firmware listens is lost
-            if self._debugger.is_asleep():
-                with self._debugger.halted():
-                    pass
-        elif self._ignored_polls >= _POLLS_BEFORE_GREETING:
-            self._buffers = None
-            self._ask(_WHERE)
+            self._wake()
+        elif self._ignored_polls >= _POLLS_BEFORE_WAKING:
+            self._ignored_polls = 0
+            self._wake()
 
     def close(self) -> None:
         """Let the firmware sleep again."""
         self._debugger.write_word(registers.DCRDR, 0)
+
+    def _wake(self) -> None:
+        """A halt ends WFI, and needs no interrupt that the firmware would have to handle."""
+        if self._debugger.is_asleep():
+            with self._debugger.halted():
+                if self._debugger.read_word(registers.DCRDR) == _BUSY:
+                    raise RigError("the core woke just as it was halted, perhaps in an update")
 
     def _ask(self, word: int) -> None:
         self._debugger.write_word(registers.DCRDR, word)

@@ -65,10 +65,11 @@ def current_task(debugger: Debugger, firmware: Firmware, psp: int | None) -> Tas
     current = words_at(firmware.symbol("pxCurrentTCB"), 1)
     if not any(current):  # no FreeRTOS, or no task yet
         return None
-    if not (block := words_at(current[0], _WORDS)):
+    # The saved stack pointer comes first in every layout.
+    if not ((block := words_at(current[0], _WORDS)) and words_at(block[_SAVED_POINTER], 1)):
         return _OVERWRITTEN
     name = b"".join(word.to_bytes(4, "little") for word in block[_NAME:]).partition(b"\0")[0]
-    # Another layout, or a block that was itself overwritten, has no name here and proves nothing.
+    # Another layout has no name here and proves nothing.
     if not (re.fullmatch(rb"[ -~]+", name) and (last_words := words_at(block[_STACK], 4))):
         return None
     lowest = min(block[_SAVED_POINTER], psp or block[_SAVED_POINTER])

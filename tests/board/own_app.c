@@ -1,5 +1,5 @@
 /* A team's application: its own start-up, the reset clock, and the agent with no port functions.
- * BEFORE names what it does first, and IDLE what it does when the agent has no work. */
+ * BEFORE names what it does first, ALWAYS what between polls, and IDLE what if there is no work. */
 #include "hil_agent.h"
 
 #define REGISTER(address) (*(volatile uint32_t *)(address))
@@ -8,6 +8,9 @@
 
 #ifndef BEFORE
 #define BEFORE nothing
+#endif
+#ifndef ALWAYS
+#define ALWAYS nothing
 #endif
 #ifndef IDLE
 #define IDLE nothing
@@ -27,16 +30,17 @@ void sleep(void) {
     __asm__ volatile("dsb\n\twfi\n\tnop\n\tnop\n\tnop");
 }
 
-/* Four seconds by SysTick. */
-APART void calibrate(void) {
+APART void await_tenths(int tenths) {
     REGISTER(0xE000E014) = CLOCK_HZ / 10 - 1;
     REGISTER(0xE000E018) = 0;
     REGISTER(0xE000E010) = 5;
-    for (int ticks = 0; ticks < 40; ticks++) {
+    for (int ticks = 0; ticks < tenths; ticks++) {
         while (!(REGISTER(0xE000E010) & 1 << 16)) {
         }
     }
 }
+
+#define calibrate() await_tenths(40)
 
 APART void await_adc(void) {
     while (!(REGISTER(0x40012000) & 2)) {
@@ -114,6 +118,7 @@ __attribute__((used)) void start(void) {
     BEFORE();
     hil_agent_start(&(HilConfig){.clock_hz = CLOCK_HZ});
     for (;;) {
+        ALWAYS();
         if (!hil_agent_poll()) {
             IDLE();
         }

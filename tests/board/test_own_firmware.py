@@ -80,7 +80,7 @@ def test_a_start_up_of_four_seconds_is_waited_for_unless_the_setting_is_shorter(
         board.load(firmware)
         assert (virtual_board(name).seconds > 4, board.take_recoveries()) == (True, ())
         assert runs(board)
-    words = "in calibrate .* 0.5 s after its reset; .* --start-up"
+    words = "in await_tenths .* 0.5 s after its reset; .* --start-up"
     with pytest.raises(FirmwareError, match=words), bench_for(firmware, start_up="0.5"):
         pass
 

@@ -49,6 +49,19 @@ def test_it_gives_the_uart_s_quaternions_and_cycles(firmware, name, count, param
     assert wired.stack_bytes == probed.stack_bytes
 
 
+@pytest.mark.parametrize(("name", "least"), [("cgd", 1500), ("acdoe", 1200)])
+def test_its_throughput_in_the_board_s_own_time(monkeypatch, name, least):
+    monkeypatch.setattr("harness.virtual.runner.Runner.pause", 0.0)
+    chip = virtual_board(NAME)
+    with Board(f"virtual:{NAME}", "swd://") as board:
+        board.load(reference_firmware())
+        start = chip.seconds
+        board.stream(name, samples(3000), {})
+        rate = 3000 / (chip.seconds - start)
+    print(f"{name}: {rate:,.0f} samples a second")
+    assert least < rate < 1.8e6 / 46 * 4 / 60  # the wire's own limit, at 60 bytes a sample
+
+
 def test_a_probe_that_polled_ram_would_disturb_the_cycles(monkeypatch):
     job = misbehaving_firmware(), "work", samples(48), {"amount": 100}
     clean, poll = run_over("swd://", *job), mailbox.Mailbox.poll
@@ -63,6 +76,18 @@ def test_firmware_needs_no_port_functions_and_may_sleep(flags):
     output = run_over("swd://", own_app(*flags), "work", samples(200), {})
     assert (output.quaternions[:, 0].tolist(), output.recoveries) == (list(range(1, 201)), ())
     assert virtual_board(NAME).findings == ()
+
+
+def test_a_main_loop_that_polls_seldom_is_served():
+    output = run_over("swd://", own_app("-DALWAYS()=await_tenths(4)"), "work", samples(9), {})
+    assert output.quaternions[:, 0].tolist() == list(range(1, 10))
+
+
+def test_a_reset_into_sleep_is_noticed():
+    with Board(f"virtual:{NAME}", "swd://") as board:
+        board.load(own_app("-DIDLE=sleep"))
+        with pytest.raises(FirmwareError, match="reset itself"):
+            board.stream("reboot", samples(100), {})
 
 
 def test_the_firmware_sleeps_again_once_the_port_is_closed():
