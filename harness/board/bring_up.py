@@ -89,7 +89,7 @@ class BringUp:
         with lending(self._debugger):
             self._link.open()
         heard = greet(self._link, self._watch)
-        self._watch.note_greeting()
+        self._watch.note_greeting(heard.clock_hz)
         probe, port = self._debugger.probe_id, self._link.url
         info = check_identity(heard, chip, firmware, self._watch, probe=probe, port=port)
         self._first_heard = self._first_heard or heard

@@ -1,10 +1,10 @@
 """Why a board is silent: slow, crashed, hung, or cut off. The probe tells them apart."""
 
 from contextlib import suppress
-from enum import IntEnum
-from typing import NamedTuple
+from math import inf
 
 from harness.board import registers
+from harness.board.activity import Activity, Place, blame_link, find_signature
 from harness.board.crash import FAULT_EXCEPTIONS, describe_crash, describe_position
 from harness.board.debugger import Debugger
 from harness.board.link import Link
@@ -20,9 +20,6 @@ HUNG_SECONDS = 3.0
 LONGEST_SILENCE_SECONDS = 60.0
 RETRIES = 4
 
-_SIGNATURE = b"imu-hil agent\xa5\x5a\0"
-_CYCLES_PER_SECOND = 168_000_000
-
 
 class UnexplainedSilenceError(RecoverableError):
     """The board is silent and the probe cannot see why, so the firmware may have crashed."""
@@ -36,23 +33,6 @@ class _HaltedError(RecoverableError):
     pass
 
 
-class _Place(IntEnum):
-    AGENT = 0
-    RESET = 1
-    BATCH = 2
-
-
-class _Activity(NamedTuple):
-    """The agent's HilActivity."""
-
-    polls: int
-    bytes_received: int
-    samples_done: int
-    place: int
-    signature: int
-    """Its address in the image, once the agent has started."""
-
-
 class Watch:
     """Judges each spell of silence, without disturbing a core that is still at work."""
 
@@ -64,9 +44,9 @@ class Watch:
         self._debugger = debugger
         self._link = link
         self._firmware = firmware
-        self._signature, self._address = _find_signature(firmware)
+        self._signature, self._address = find_signature(firmware)
         self._start_up_s = start_up_s
-        self._has_answered = False
+        self._clock_hz: int | None = None  # until the first answer
         self.note_progress()
 
     def note_progress(self) -> None:
@@ -76,15 +56,15 @@ class Watch:
         self._text_before = self._link.log.bytes_kept
         self._silent_seconds = 0.0
         self._retries = 0
-        self._first: _Activity | None = None
-        self._last: _Activity | None = None
+        self._first: Activity | None = None
+        self._last: Activity | None = None
         self._cycle_count = 0
         self._still_cycles = 0
         self._still_seconds = 0.0
 
-    def note_greeting(self) -> None:
+    def note_greeting(self, clock_hz: int) -> None:
         """The start-up is over."""
-        self._has_answered = True
+        self._clock_hz = clock_hz
 
     def has_received(self) -> bool:
         """Whether a byte has reached the agent behind the probe since its reset."""
@@ -108,7 +88,7 @@ class Watch:
                 raise UnexplainedSilenceError(message, fault.remedy) from fault
             self._retries += 1
             return True
-        in_filter = self.filter is not None and activity.place != _Place.AGENT
+        in_filter = self.filter is not None and activity.place != Place.AGENT
         working = before is not None and activity.samples_done != before.samples_done
         self._retries += not (in_filter or working or waiting)
         if (
@@ -152,7 +132,7 @@ class Watch:
         is_known = isinstance(self._debugger.chip, Microcontroller)
         return self._debugger.read_word(registers.RCC_CSR) if is_known else 0
 
-    def _sample(self, seconds: float) -> _Activity:
+    def _sample(self, seconds: float) -> Activity:
         """Read the agent's counters, and keep track of how long they have stood still."""
         if self._address is None:
             raise FirmwareError(
@@ -161,7 +141,7 @@ class Watch:
                 " docs/agent.md describes"
             )
         cycle_count = self._debugger.read_word(registers.DWT_CYCCNT)
-        activity = _Activity(*self._debugger.read_words(self._address, len(_Activity._fields)))
+        activity = Activity(*self._debugger.read_words(self._address, len(Activity._fields)))
         if activity == self._last:
             self._still_cycles += (cycle_count - self._cycle_count) % 2**32
             self._still_seconds += seconds
@@ -171,16 +151,17 @@ class Watch:
         self._last, self._cycle_count = activity, cycle_count
         return activity
 
-    def _is_starting(self, activity: _Activity) -> bool:
+    def _is_starting(self, activity: Activity) -> bool:
         """Whether the agent has yet to take a turn. Raises once that is overdue.
 
         Until the start-up code has cleared them, the counters may be those of the last run.
         """
-        is_polled = self._first is not None and activity.polls != self._first.polls
-        if self._has_answered or (
-            activity.signature == self._signature and is_polled and not self._still_seconds
-        ):
+        if self._clock_hz is not None:
             return False
+        if activity.signature == self._signature and activity.polls:
+            is_polled = activity != self._first and not self._still_seconds
+            if is_polled or self._debugger.is_asleep():  # it may be waiting for a byte
+                return False
         if self._silent_seconds < self._start_up_s:
             return True
         raise HangError(
@@ -188,12 +169,12 @@ class Watch:
             " after its reset; if its start-up takes longer, give --start-up SECONDS"
         )
 
-    def _is_within_time(self, activity: _Activity) -> bool:
+    def _is_within_time(self, activity: Activity) -> bool:
         """Whether an agent that stands still deserves more time. Raises if it has hung."""
         if self._still_seconds == 0:
             return False
-        in_filter = self.filter is not None and activity.place != _Place.AGENT
-        limit = HUNG_UPDATE_CYCLES if in_filter else HUNG_SECONDS * _CYCLES_PER_SECOND
+        in_filter = self.filter is not None and activity.place != Place.AGENT
+        limit = HUNG_UPDATE_CYCLES if in_filter else HUNG_SECONDS * (self._clock_hz or inf)
         asleep = self._debugger.read_word(registers.DHCSR) & registers.DHCSR_S_SLEEP
         by_cycles = self._still_cycles >= limit
         by_time = self._still_seconds >= HUNG_SECONDS and (asleep or self._still_cycles == 0)
@@ -212,10 +193,10 @@ class Watch:
         if self.filter is None or self._address is None:
             return ""
         with suppress(RecoverableError):
-            activity = _Activity(*self._debugger.read_words(self._address, len(_Activity._fields)))
-            if activity.place == _Place.RESET:
+            activity = Activity(*self._debugger.read_words(self._address, len(Activity._fields)))
+            if activity.place == Place.RESET:
                 return f" while resetting '{self.filter}'"
-            if activity.place == _Place.BATCH:
+            if activity.place == Place.BATCH:
                 return f" in '{self.filter}' at sample {activity.samples_done:,}"
         return f" while running '{self.filter}'"
 
@@ -225,42 +206,13 @@ class Watch:
         except RecoverableError:
             return "at a place that the probe could not read"
 
-    def _describe_link(self, before: _Activity | None, now: _Activity) -> str:
-        silence = f"no answer on {self._link.url}"
-        if self._link.is_swd:
-            return f"{silence}, though the firmware runs; check that nothing else writes DCRDR"
-        if before is not None and now.polls == before.polls:
-            return (
-                f"{silence}: the firmware sleeps and never calls hil_agent_poll; check the wire"
-                " to the board's RX pin, and that a byte wakes the main loop"
-            )
-        # Over the whole spell: a board that is working off a backlog reads nothing for a while.
-        if before and self._first and now.bytes_received == self._first.bytes_received:
-            return (
-                f"{silence}: the firmware runs but receives nothing; check that this is the"
-                " board's port, the wire to its RX pin, and the UART that it was built for"
-            )
-        if self._link.bytes_heard == self._heard_before:
-            return (
-                f"{silence}: the firmware receives bytes but none come back; check the wire from"
-                f" the board's TX pin, and that it was built for {self._link.baud:,} baud and for"
-                " this board's crystal"
-            )
-        heard = self._link.bytes_heard - self._heard_before
-        if self._link.log.bytes_kept - self._text_before > heard / 4:
-            return (
-                f"{silence}, only text; check that the agent writes to this UART, and that no"
-                " interrupt or other task prints into its frames"
-            )
-        return (
-            f"{silence}, only damaged frames; check the ground wire, and that both ends can"
-            f" do {self._link.baud:,} baud"
+    def _describe_link(self, before: Activity | None, now: Activity) -> str:
+        first = self._first or now
+        return blame_link(
+            self._link,
+            sleeps=before is not None and now.polls == before.polls,
+            # Over the whole spell: a board that works off a backlog reads nothing for a while.
+            is_deaf=before is not None and now.bytes_received == first.bytes_received,
+            heard=self._link.bytes_heard - self._heard_before,
+            text=self._link.log.bytes_kept - self._text_before,
         )
-
-
-def _find_signature(firmware: Firmware) -> tuple[int, int | None]:
-    """Where it is in the image, and the word after it: where the agent keeps its counters."""
-    for start, data in reversed(firmware.segments):  # an application's, before its boot loader's
-        if (at := data.find(_SIGNATURE)) >= 0:
-            return start + at, int.from_bytes(data[at + len(_SIGNATURE) :][:4], "little")
-    return 0, None

@@ -66,6 +66,14 @@ def test_a_filter_that_sleeps_for_ever_is_named_though_the_bus_gives_zeros():
             board.stream("doze", samples(30), {})
 
 
+@pytest.mark.parametrize("dma_clock", [0, 1 << 21])
+def test_firmware_that_sleeps_behind_a_cut_wire_is_not_blamed(blank, monkeypatch, dma_clock):
+    monkeypatch.setattr("harness.board.watch.HUNG_SECONDS", 0.5)
+    firmware = own_app("-DIDLE=sleep", f"-DBEFORE()=REGISTER(0x40023830)={dma_clock}")
+    with pytest.raises(RigError, match=r"wire to (its|the board's) RX pin"):
+        blank.board.load(firmware)
+
+
 def test_the_low_bits_of_the_stack_s_top_are_ignored():
     name = new_name()
     with board_over_swd(name) as board:
