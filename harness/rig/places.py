@@ -123,6 +123,7 @@ def _acquire(coordinator: Coordinator, name: str, entry: LabgridEntry) -> Lease:
 
 
 def _board_of(resources: list[Resource], tags: dict[str, str], entry: LabgridEntry) -> BoardEntry:
+    line = None if tags.get("port") == "swd" else _only(resources, "NetworkSerialPort").parameters
     server = _only(resources, "NetworkService", PROBE_RESOURCE).parameters
     tagged = validate({"profile": tags.get("profile")}, Wiring, "its tag")
     keys = entry.overridden_by(tagged).stated() | {
@@ -130,8 +131,7 @@ def _board_of(resources: list[Resource], tags: dict[str, str], entry: LabgridEnt
         "port": SWD,
         "power_cycle": entry.power_cycle,
     }
-    if tags.get("port") != "swd":
-        line = _only(resources, "NetworkSerialPort").parameters
+    if line is not None:
         address = f"{line.get('host')}:{line.get('port')}"
         keys["port"] = f"{SER2NET}{address}"
         if line.get("protocol") == "raw":  # which cannot set the speed

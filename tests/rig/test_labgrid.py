@@ -128,3 +128,10 @@ def test_a_coordinator_that_is_not_there_is_a_rig_fault(imu_hil, monkeypatch):
     done = imu_hil("check", SHORT, "--labgrid", TAGS)
     assert done.status == 3
     assert f"the labgrid coordinator at {address} did not list its places" in done.err
+
+
+def test_a_place_can_carry_its_samples_through_the_probe(lab):
+    lab.call("SetPlaceTags", placename="left", tags={"port": "swd"})
+    done = lab.run(*IMU_HIL, "doctor", "--labgrid=name=left")
+    lab.call("SetPlaceTags", placename="left", tags={"port": ""})
+    assert (done.returncode, "samples through the probe" in done.stdout) == (0, True)
