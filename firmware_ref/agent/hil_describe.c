@@ -1,8 +1,11 @@
 /* The board's description. It is written afresh for each page, so it needs no buffer. */
+#include "hil_convert.h"
 #include "hil_protocol.h"
 
 #define FILTER_USES_MAG 0x01u
 #define FILTER_IS_COMPLETE 0x02u
+#define FILTER_TAKES_PERIOD 0x04u /* and its run ends with the readout's cycles */
+#define FILTER_GIVES_BIAS 0x08u
 
 typedef struct {
     uint8_t *page;
@@ -37,11 +40,12 @@ static void put_text(Writer *writer, const char *text) {
 
 static void put_filter(Writer *writer, const HilFilter *filter) {
     const uint8_t parameter_count = filter->parameters ? filter->parameter_count : 0;
-    const bool complete = filter->reset && filter->update && filter->get_quaternion &&
+    const bool complete = filter->reset && filter->update && hil_getter(filter) &&
                           parameter_count == filter->parameter_count;
     put_text(writer, filter->name);
     put_byte(writer, (uint8_t)((filter->mag_unit != HIL_MAG_UNUSED ? FILTER_USES_MAG : 0) |
-                               (complete ? FILTER_IS_COMPLETE : 0)));
+                               (complete ? FILTER_IS_COMPLETE : 0) | FILTER_TAKES_PERIOD |
+                               (filter->get_gyr_bias ? FILTER_GIVES_BIAS : 0)));
     put_byte(writer, filter->get_state ? filter->state_count : 0);
     put_byte(writer, parameter_count);
     for (size_t index = 0; index < parameter_count; index++) {

@@ -62,6 +62,21 @@ typedef enum {
     HIL_EARTH_TO_SENSOR,
 } HilRotation;
 
+typedef enum {
+    HIL_ANGLES_RAD,
+    HIL_ANGLES_DEG,
+} HilAngleUnit;
+
+/* The order of the turns, each about an axis that those before it have moved. */
+typedef enum {
+    HIL_EULER_ZYX, /* yaw, pitch, roll */
+    HIL_EULER_ZXY,
+    HIL_EULER_YXZ,
+    HIL_EULER_YZX,
+    HIL_EULER_XYZ,
+    HIL_EULER_XZY,
+} HilEulerOrder;
+
 typedef struct {
     const char *name;
 
@@ -69,6 +84,7 @@ typedef struct {
     void (*reset)(const float *parameters);
     /* The call that is timed, with interrupts masked. */
     void (*update)(const HilSample *sample);
+    /* Timed apart from it. If it does more than copy, its cycles count against the budget too. */
     void (*get_quaternion)(float quaternion[4]);
 
     const HilParameter *parameters;
@@ -85,7 +101,19 @@ typedef struct {
     HilEarthFrame earth_frame;
     HilQuaternionOrder quaternion_order;
     HilRotation rotation;
+
+    /* Either of these may stand in for get_quaternion. */
+    void (*get_matrix)(float matrix[9]); /* row by row */
+    void (*get_euler)(float angles[3]);  /* about x, y and z, whatever their order */
+    HilAngleUnit angle_unit;
+    HilEulerOrder euler_order;
+
+    /* Optional: what the filter takes the gyroscope to read at rest, in gyr_unit. */
+    void (*get_gyr_bias)(float bias[3]);
 } HilFilter;
+
+/* The usual seconds between the samples of this run, for a filter that must know them in reset. */
+float hil_sample_period(void);
 
 /* The filters of this firmware, ending in a null pointer. The application defines it. */
 extern const HilFilter *const hil_filters[];

@@ -14,8 +14,22 @@ static struct {
     const HilDecoder *decoder; /* null unless the run is in raw mode */
     uint32_t overhead_cycles;
     float parameters[HIL_MAX_PARAMETERS]; /* a filter may keep the pointer that reset is given */
+    float period;                         /* zero if the host did not state it */
     HilSample sample;
+    HilGetter *getter;
+    float output[HIL_OUTPUT_FLOATS];
+    uint64_t readout_cycles; /* of all the getter's calls */
+    uint32_t longest_cycles; /* of an update and its readout */
 } run;
+
+float hil_sample_period(void) {
+    return run.period;
+}
+
+static void read_output(const HilSample *sample) {
+    (void)sample;
+    run.getter(run.output);
+}
 
 static void do_nothing(const HilSample *sample) {
     (void)sample;
@@ -62,7 +76,9 @@ static const HilFilter *find_filter(size_t wanted) {
 HilOutcome hil_run_start(const HilConfig *config, const HilMessage *request, size_t size) {
     const HilFilter *filter = find_filter(request->body.bytes[0]);
     const bool raw = request->body.bytes[1] != 0;
-    if (!filter || size != 4u + 4u * filter->parameter_count || (raw && !config->decoder)) {
+    const bool has_period = filter && size == 8u + 4u * filter->parameter_count;
+    if (!filter || size != 4u * (1u + filter->parameter_count + has_period) ||
+        (raw && !config->decoder)) {
         return HIL_MALFORMED;
     }
     hil_port_start_counter();
@@ -71,6 +87,9 @@ HilOutcome hil_run_start(const HilConfig *config, const HilMessage *request, siz
         return HIL_COUNTER_STOPPED;
     }
     run.filter = filter;
+    run.getter = hil_getter(filter);
+    run.period = has_period ? request->body.floats[1 + filter->parameter_count] : 0.0f;
+    run.readout_cycles = run.longest_cycles = 0;
     run.decoder = raw ? config->decoder : NULL;
     for (size_t index = 0; index < filter->parameter_count; index++) {
         run.parameters[index] = request->body.floats[1 + index];
@@ -94,6 +113,10 @@ static void load_sample(const uint8_t *bytes) {
     hil_convert_sample(run.filter, &run.sample);
 }
 
+static uint32_t without_overhead(uint32_t cycles) {
+    return cycles > run.overhead_cycles ? cycles - run.overhead_cycles : 0;
+}
+
 HilOutcome hil_run_batch(const HilMessage *request, size_t size, HilMessage *reply,
                          size_t *reply_size) {
     const HilFilter *filter = run.filter;
@@ -108,10 +131,14 @@ HilOutcome hil_run_batch(const HilMessage *request, size_t size, HilMessage *rep
         load_sample(request->body.bytes + offset);
         const uint32_t cycles = hil_port_time_update(filter->update, &run.sample);
         counting &= cycles != 0;
-        filter->get_quaternion(reply->body.floats + words);
-        hil_convert_quaternion(filter, reply->body.floats + words);
-        reply->body.words[words + 4] =
-            cycles > run.overhead_cycles ? cycles - run.overhead_cycles : 0;
+        const uint32_t update = without_overhead(cycles);
+        const uint32_t readout = without_overhead(hil_port_time_update(read_output, &run.sample));
+        run.readout_cycles += readout;
+        if (update + readout > run.longest_cycles) {
+            run.longest_cycles = update + readout;
+        }
+        hil_convert_output(filter, run.output, reply->body.floats + words);
+        reply->body.words[words + 4] = update;
         hil_activity.samples_done++;
     }
     if (filter->get_state) {
@@ -127,6 +154,17 @@ HilOutcome hil_run_batch(const HilMessage *request, size_t size, HilMessage *rep
 HilOutcome hil_run_finish(const HilConfig *config, HilMessage *reply, size_t *reply_size) {
     reply->body.words[0] = stack_bytes_used(config);
     *reply_size = 4;
+    if (run.period != 0.0f) { /* a host that states none expects no more than this */
+        reply->body.words[1] = (uint32_t)run.readout_cycles;
+        reply->body.words[2] = (uint32_t)(run.readout_cycles >> 32);
+        reply->body.words[3] = run.longest_cycles;
+        *reply_size = 16;
+        if (run.filter->get_gyr_bias) {
+            run.filter->get_gyr_bias(reply->body.floats + 4);
+            hil_convert_bias(run.filter, reply->body.floats + 4);
+            *reply_size = 28;
+        }
+    }
     return time_nothing() != 0 ? HIL_ACCEPTED : HIL_COUNTER_STOPPED;
 }
 

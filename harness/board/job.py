@@ -56,8 +56,8 @@ def prepare_job(
             f"samples have the shape {samples.shape}; give a row of dt, gyr, acc and mag for each"
         )
     stated = [period or usual_period(samples[:, 0])] if info.agent > 1 else []
-    head = (list(board.filters).index(filter), registers is not None, bool(stated))
-    start_body = struct.pack(f"<B??x{len(values) + len(stated)}f", *head, *values, *stated)
+    head = (list(board.filters).index(filter), registers is not None)
+    start_body = struct.pack(f"<B?xx{len(values) + len(stated)}f", *head, *values, *stated)
     rows = samples.view(np.uint8)
     if registers is not None:
         _check_registers(board, registers, len(samples))
