@@ -42,7 +42,19 @@ def _exists(path: Path) -> bool:
 def _from_file(path: Path, options: ReadOptions | None) -> Scenario:
     spec = load_toml(path, Spec)
     source = _read_source(path, spec.recording, options) if spec.recording else None
-    return Scenario._assemble(path.stem, str(path), spec, source)
+    scenario = Scenario._assemble(path.stem, str(path), spec, source)
+    return _as_asked(scenario, options) if options and scenario.synthetic else scenario
+
+
+def _as_asked(scenario: Scenario, options: ReadOptions) -> Scenario:
+    """Of the options for reading a recording, only the rate means something for synthetic input."""
+    if options.rate and options.rate != scenario.rate:
+        note = f"made at {options.rate:g} Hz, as --rate asks"
+        scenario = scenario.at_rate(options.rate).with_note(note)
+    if idle := sorted(options.model_fields_set - {"rate"}):
+        words = ", ".join(f"--{key.replace('_', '-')}" for key in idle)
+        scenario = scenario.with_note(f"{words} concerns recordings, and changes nothing here")
+    return scenario
 
 
 def _read_source(path: Path, source: Source, options: ReadOptions | None) -> Recording:

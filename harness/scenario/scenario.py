@@ -1,5 +1,6 @@
 """A scenario: samples to feed a filter, and what the filter must achieve on them."""
 
+import copy
 from collections import Counter
 from dataclasses import replace
 from typing import Self
@@ -9,10 +10,15 @@ import numpy as np
 from harness.core.errors import InputError
 from harness.core.recording import Recording
 from harness.core.schema import validate
+from harness.core.text import one_line
 from harness.scenario.disturbances.base import Disturbance, MisfitError
+from harness.scenario.disturbances.faults import Gap, GyroBias
+from harness.scenario.geometry import along
 from harness.scenario.part import random_stream
 from harness.scenario.spec import FilterSpec, Spec
 from harness.scenario.trajectory import follow
+
+_USUAL_JITTER = 0.05
 
 
 class Scenario:
@@ -40,12 +46,17 @@ class Scenario:
     def _set(self, name: str, origin: str, spec: Spec, source: Recording | None) -> None:
         if source is None and not spec.motion:
             raise InputError(f"{origin}: motion: there is none; add a [[motion]] or a [recording]")
-        self.name = name
+        self.name = one_line(name)
         self.description = spec.description
         self.tags = spec.tags
         self.raw = spec.raw
         """Whether the samples go to the firmware as ICM-20948 registers."""
         self.synthetic = source is None
+        self.rate = spec.rate if self.synthetic else None
+        """Samples a second, if they are synthetic."""
+        self.written_rate = self.rate
+        """The rate that its limits were set for."""
+        self._notes: tuple[str, ...] = ()
         self._origin, self._spec, self._source = origin, spec, source
         self._recording: Recording | None = None
 
@@ -67,6 +78,55 @@ class Scenario:
         name = "+".join((self.name, *(each.kind for each in added)))
         return self._assemble(name, name, spec, self._source)
 
+    @property
+    def origin(self) -> str:
+        """Its file, or else its name."""
+        return self._origin
+
+    @property
+    def named_filters(self) -> list[str]:
+        """The filters that it has a table for."""
+        return list(self._spec.filter)
+
+    @property
+    def is_uneven(self) -> bool:
+        """Whether it is made to have gaps, or more jitter than any sensor's clock has."""
+        has_gaps = any(isinstance(each, Gap) for each in self._spec.disturbance)
+        return has_gaps or (self.synthetic and self._spec.sensor.jitter > _USUAL_JITTER)
+
+    def at_rate(self, rate: float, *, steady: bool = False) -> Self:
+        """This synthetic scenario at another rate, and if `steady` with no jitter."""
+        sensor = self._spec.sensor.model_copy(update={"jitter": 0.0} if steady else {})
+        keys = {key: getattr(self._spec, key) for key in self._spec.model_fields_set}
+        spec = validate(keys | {"rate": rate, "sensor": sensor}, Spec, self._origin)
+        changed = self._assemble(self.name, self._origin, spec, None)
+        changed.written_rate, changed.raw, changed._notes = self.written_rate, self.raw, self._notes
+        return changed
+
+    def with_note(self, note: str) -> Self:
+        """This scenario, with something that its results should tell."""
+        changed = copy.copy(self)
+        changed._notes, changed._recording = (*self._notes, note), None
+        return changed
+
+    def with_samples(self, recording: Recording) -> Self:
+        """This scenario with its samples reworked, and all else as it is."""
+        changed = copy.copy(self)
+        changed._recording = recording
+        return changed
+
+    def gyr_bias(self) -> tuple[float, float, float] | None:
+        """The gyroscope's bias at the end, in rad/s, if a synthetic scenario is about that."""
+        spec = self._spec
+        lasting = [e for e in spec.disturbance if isinstance(e, GyroBias) and e.duration is None]
+        asked = any("gyr_bias_error_deg_s" in self.limits_for(name) for name in ("", *spec.filter))
+        if not self.synthetic or not (lasting or asked):
+            return None
+        time = self.recording().time
+        bias = spec.sensor.gyr.read(np.zeros((len(time), 3)), time, 0.0, spec.seed, "gyr")[-1]
+        x, y, z = (bias + sum(along(each.direction, each.strength) for each in lasting)).tolist()
+        return x, y, z
+
     def parameters_for(self, filter: str) -> dict[str, float]:
         """The parameters that this scenario sets for a filter."""
         return dict(self._about(filter).parameters)
@@ -83,7 +143,8 @@ class Scenario:
     def recording(self) -> Recording:
         """The samples, made once."""
         if self._recording is None:
-            self._recording = self._score(self._make())
+            made = self._score(self._make())
+            self._recording = replace(made, notes=(*made.notes, *self._notes))
         return self._recording
 
     def _about(self, filter: str) -> FilterSpec:

@@ -36,6 +36,7 @@ class Limits(Schema):
     pitch_rmse_deg: _Limit = None
     pitch_max_deg: _Limit = None
     recovery_s: _Limit = None
+    gyr_bias_error_deg_s: _Limit = None
 
 
 class FilterSpec(Schema):
