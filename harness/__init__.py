@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from harness.core.recording import Recording
     from harness.golden import GoldenModel, Parameter
     from harness.scenario import Magnet, Scenario, load_scenario
-    from harness.verdict.agreement.references import register_golden
+    from harness.verdict.agreement.registry import register_golden
     from harness.verdict.run import CheckFailedError, Run
 
 __all__ = [
@@ -36,7 +36,7 @@ _HOMES = {
     "core.recording": ("Recording",),
     "golden": ("GoldenModel", "Parameter"),
     "scenario": ("Magnet", "Scenario", "load_scenario"),
-    "verdict.agreement.references": ("register_golden",),
+    "verdict.agreement.registry": ("register_golden",),
     "verdict.run": ("CheckFailedError", "Run"),
 }
 

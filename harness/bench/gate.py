@@ -7,11 +7,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
 
+from harness.bench.boards import HeldBoard
 from harness.bench.options.table import Values
 from harness.build import BuildSettings, Firmware, build_firmware
 from harness.core.errors import InputError
 from harness.core.paths import firmware_dir
 from harness.results.baseline import Entry, load_baseline
+from harness.rig.addresses import is_swd
 
 _RELEASED = "release_1"
 
@@ -35,9 +37,10 @@ class Vintage:
         found = Counter((each.conditions.cycle_model, each.agent) for each in entries)
         return cls(*found.most_common(1)[0][0]) if found else cls()
 
-    def build(self, settings: BuildSettings) -> Firmware:
-        """The firmware, on the agent of the baseline unless the sources need a later one."""
-        if self.agent != 1 or settings.reference_dir:
+    def build(self, held: HeldBoard) -> Firmware:
+        """The firmware, on the agent of the baseline unless sources or port need a later one."""
+        settings = held.settings
+        if self.agent != 1 or settings.reference_dir or is_swd(held.port):
             return build_firmware(settings)
         try:
             return _build_on_first_agent(settings)

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
+from harness.bench.inputs import chosen_inputs, excluded_inputs
 from harness.bench.options.session import RESULTS_FOLDER, history_folder, results_folder
 from harness.bench.options.table import Values
 from harness.core.errors import InputError
@@ -13,7 +14,7 @@ from harness.report.html import TREND_SESSIONS, render_html
 from harness.results.baseline import Entry, load_baseline, save_baseline
 from harness.results.history import add_to_history, current_commit, load_trends
 from harness.results.results_file import Problem, Results
-from harness.verdict.outcome import RunResult
+from harness.verdict.outcome import RunResult, Status
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,8 @@ class Outcome:
 
 def check_baselines(values: Values) -> None:
     """Refuse an unreadable baseline before anything runs, so that it is never overwritten."""
+    if values.get("input") or values.get("exclude"):
+        chosen_inputs(values)
     if path := values.get("baseline"):
         load_baseline(Path(path))
     if (path := values.get("save_baseline")) and Path(path).exists():
@@ -42,7 +45,12 @@ def finish(
     """Write every file. One that cannot be written is a problem, and the others still are."""
     ordered = sorted(map(RunResult.model_validate_json, runs), key=_place)
     distinct = [Problem(exit_status=code, message=text) for code, text in dict.fromkeys(problems)]
-    results = Results.of(ordered, exit_status, distinct, current_commit(folder))
+    if exit_status == 0 and (reason := _why_nothing_is_known(ordered)):
+        exit_status = InputError.exit_status
+        distinct.append(Problem(exit_status=exit_status, message=reason))
+    results = Results.of(
+        ordered, exit_status, distinct, current_commit(folder), excluded_inputs(values)
+    )
     written = []
     for step, asked_for in (
         (_write_baseline, True),
@@ -66,6 +74,16 @@ def finish(
     return Outcome(results, written)
 
 
+def _why_nothing_is_known(runs: list[RunResult]) -> str | None:
+    """A session that judged nothing, or a gate that compared nothing, does not pass."""
+    if runs and all(not run.passed and run.status is not Status.NOT_CHECKED for run in runs):
+        return "nothing was judged: each input is waived or does not apply; name another"
+    gates = [verdict for run in runs if (verdict := run.verdict("regression"))]
+    if gates and all(each.status is Status.NOT_CHECKED and not each.declared for each in gates):
+        return f"nothing was compared: {gates[0].message}"
+    return None
+
+
 def _place(run: RunResult) -> tuple[str, int, str]:
     """An order that does not depend on which worker finished first."""
     ours = list(MODELS)
@@ -77,11 +95,11 @@ def _sound(run: RunResult) -> bool:
 
 
 def _write_baseline(values: Values, folder: Path, results: Results) -> str | None:
-    entries = [Entry.of(run) for run in results.runs if _sound(run)]
+    entries = [Entry.of(run) for run in results.runs if run.cycles and _sound(run)]
     if not (path := values.get("save_baseline")) or not entries:
         return None
     save_baseline(folder / path, entries)
-    left_out = len(results.runs) - len(entries)
+    left_out = sum(not _sound(run) for run in results.runs)
     return f"Baseline: {path}" + (f" (failed runs left out: {left_out})" if left_out else "")
 
 

@@ -1,4 +1,4 @@
-"""Which values a filter's parameters take, on the board and in its golden model."""
+"""Which values a filter's parameters take."""
 
 from collections.abc import Collection, Mapping
 
@@ -6,9 +6,7 @@ import numpy as np
 
 from harness.bench.project import Project
 from harness.core.errors import InputError, suggest
-from harness.golden import MODELS, GoldenModel
 from harness.scenario import Scenario, scenario_names
-from harness.verdict.agreement.references import find_golden, golden_names, parameter_names
 
 Given = Mapping[tuple[str, str], float]
 """`--param`, as `given_parameters` returns it."""
@@ -63,32 +61,3 @@ def overrides_for(
                 raise InputError(f"{origin}: {name} cannot be {value:g}; give a float32 number")
             overrides[name] = float(value)
     return overrides
-
-
-def golden_for(
-    filter_name: str,
-    project: Project,
-    defaults: Mapping[str, float],
-    overrides: Mapping[str, float],
-) -> tuple[str | None, dict[str, float]]:
-    """The name of a filter's golden model, if it has one, and that model's parameters.
-
-    One of our filters must also have our defaults, so a wrong default fails agreement. For any
-    other the firmware's `defaults` count.
-    """
-    settings = project.settings_of(filter_name)
-    name = settings.golden or filter_name
-    golden = find_golden(name)
-    place = f"{project.path}: filter.{filter_name}"
-    if golden is None:
-        if settings.golden:
-            raise InputError(f"{place}.golden: no model '{name}'; {suggest(name, golden_names())}")
-        return None, {}
-    ours = settings.golden is None and golden is MODELS.get(filter_name)
-    values = dict(overrides) if ours else {**defaults, **overrides}
-    if (known := parameter_names(golden)) is not None:
-        values = {key: value for key, value in values.items() if key in known}
-        for key in settings.golden_parameters.keys() - known:
-            raise InputError(f"{place}.golden_parameters: no '{key}'; {suggest(key, known)}")
-    values |= settings.golden_parameters
-    return name, golden.resolve(values) if isinstance(golden, GoldenModel) else values

@@ -1,21 +1,26 @@
-"""A user's project: its imu-hil.toml, and the golden models that its conftest.py registers."""
+"""A user's project, as its imu-hil.toml describes it."""
 
-import runpy
-import sys
-import traceback
 from dataclasses import dataclass
+from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Literal, Self
 
-from pydantic import Field, NonNegativeFloat, PositiveFloat
+from pydantic import (
+    Field,
+    NonNegativeFloat,
+    PositiveFloat,
+    StrictBool,
+    field_validator,
+    model_validator,
+)
 
 from harness.bench.options.table import Values
 from harness.build import BuildSettings
-from harness.core.errors import HilError, InputError
-from harness.core.files import read_bytes
+from harness.core.errors import suggest
 from harness.core.schema import Document, Schema, load_toml
 from harness.results.regression import Thresholds
-from harness.verdict.capture import NORM_TOLERANCE
+from harness.verdict.capture import NORM_TOLERANCE, WIDEST_NORM_TOLERANCE
+from harness.verdict.waivers import CHECKS
 
 FILE_NAME = "imu-hil.toml"
 
@@ -25,14 +30,52 @@ class FilterSettings(Schema):
 
     golden: str | None = None
     """The golden model that it claims to follow, if not the one of its own name."""
+    golden_firmware: Path | None = None
+    """An earlier image, whose behaviour it must keep."""
     golden_parameters: dict[str, float] = Field(default_factory=dict)
     """Settings of that model which the firmware has built in."""
+    agreement_deg: float | None = Field(default=None, gt=0, le=10)
     parameters: dict[str, float] = Field(default_factory=dict)
     budget_cycles: PositiveFloat | None = None
     budget_us: PositiveFloat | None = None
     settle_s: NonNegativeFloat = 0.0
     heading: Literal["north", "relative"] = "north"
-    norm_tolerance: float = Field(default=NORM_TOLERANCE, gt=0, le=0.01)
+    norm_tolerance: float = Field(default=NORM_TOLERANCE, gt=0, le=WIDEST_NORM_TOLERANCE)
+    rate_hz: float | None = Field(default=None, ge=1, le=32_000)
+    """The only rate at which it runs."""
+    finite_inputs: StrictBool = False
+    restart: StrictBool = False
+    """Whether the chip is restarted before each run, for state that `reset` cannot reach."""
+    waive: dict[str, str] = Field(default_factory=dict)
+    """Inputs, by name or pattern, whose failures are accepted."""
+    unchecked: dict[str, str] = Field(default_factory=dict)
+    """Checks that strict mode lets go unmade."""
+
+    @field_validator("waive", "unchecked", mode="before")
+    @classmethod
+    def _give_reasons(cls, table: object) -> object:
+        reasons = table.values() if isinstance(table, dict) else [None]
+        if not all(isinstance(reason, str) and reason.strip() for reason in reasons):
+            raise ValueError('give each name a reason, as in { name = "why" }')
+        return table
+
+    @field_validator("unchecked")
+    @classmethod
+    def _name_checks(cls, unchecked: dict[str, str]) -> dict[str, str]:
+        for check in sorted(unchecked.keys() - CHECKS):
+            raise ValueError(f"no check '{check}' can go unmade; {suggest(check, CHECKS)}")
+        return unchecked
+
+    @model_validator(mode="after")
+    def _one_golden(self) -> Self:
+        if self.golden and self.golden_firmware:
+            raise ValueError("golden and golden_firmware each name a model; keep one of them")
+        return self
+
+    def waiver_for(self, input_name: str) -> str | None:
+        """Why failures on this input are accepted, if they are."""
+        matches = (why for name, why in self.waive.items() if fnmatchcase(input_name, name))
+        return self.waive.get(input_name) or next(matches, None)
 
 
 class ProjectFile(Document):
@@ -68,28 +111,3 @@ class Project:
     def settings_of(self, filter_name: str) -> FilterSettings:
         """What the project says of a filter."""
         return self.file.filter.get(filter_name, FilterSettings())
-
-    def register_goldens(self) -> None:
-        """Run the project's conftest.py if it registers golden models and pytest has not."""
-        conftest = self.path.with_name("conftest.py")
-        if not conftest.is_file() or b"register_golden" not in read_bytes(conftest):
-            return
-        files = (
-            getattr(module, "__dict__", {}).get("__file__")
-            for module in sys.modules.copy().values()
-        )
-        if str(conftest) in files:
-            return
-        sys.path.insert(0, str(conftest.parent))
-        try:
-            runpy.run_path(str(conftest), run_name="conftest")
-        except HilError:
-            raise
-        except Exception as error:
-            frame = traceback.extract_tb(error.__traceback__)[-1]
-            raise InputError(
-                f"{conftest}: {type(error).__name__}: {error} "
-                f"({frame.filename}:{frame.lineno}); correct it"
-            ) from error
-        finally:
-            sys.path.remove(str(conftest.parent))

@@ -6,7 +6,11 @@ from contextlib import ExitStack
 from functools import cached_property
 from pathlib import Path
 
-from harness.bench.bench import Bench, Input
+import numpy as np
+
+from harness.bench.bench import Bench, BenchRun, Input
+from harness.bench.fitting import NotApplicableError
+from harness.bench.inputs import chosen_inputs, is_excluded
 from harness.bench.options.inputs import read_options
 from harness.bench.options.session import count, results_folder
 from harness.bench.options.table import Values
@@ -16,8 +20,10 @@ from harness.results.baseline import Baseline, Entry, load_baseline
 from harness.results.regression import judge_regression
 from harness.results.saved_run import save_run
 from harness.scenario import Scenario, load_scenario, scenario_names
+from harness.verdict.capture import Criteria
 from harness.verdict.outcome import RunResult, Status, Verdict
 from harness.verdict.run import CheckFailedError, Run
+from harness.verdict.waivers import as_declared
 
 RepeatCommand = Callable[[Mapping[str, float]], str]
 """Gives the command that repeats a run with these parameters."""
@@ -26,6 +32,10 @@ _SILICON_REPEATS = 5
 _MOST_REPEATS = 1000
 _CRASHES_IN_A_ROW = 3
 """After these the session stops: each further hang would cost another time-out."""
+
+
+class SkippedError(InputError):
+    """An input gave no run, and the project or the options say that this is no fault."""
 
 
 class Session:
@@ -46,8 +56,8 @@ class Session:
         self._bench: Bench | None = None
         self._failure: HilError | None = None
         self._inputs: dict[str | Path, Scenario] = {}
-        self._runs: list[Run] = []
-        self._crashed: list[RunResult] = []
+        self._runs: list[BenchRun] = []
+        self._unfinished: list[RunResult] = []
         self._crash_streak = 0
 
     def close(self) -> None:
@@ -72,7 +82,7 @@ class Session:
     def scenario(self, source: str | Path) -> Scenario:
         """A scenario or recording. The shipped ones and those that the options name are kept."""
         if isinstance(source, str) and source not in self._inputs and source in scenario_names():
-            self._inputs[source] = load_scenario(source)
+            self._inputs[source] = load_scenario(source, read_options(self.values))
         return self._inputs.get(source) or load_scenario(source, read_options(self.values))
 
     def bench(self) -> Bench:
@@ -87,10 +97,19 @@ class Session:
                 raise
         return self._bench
 
+    def require_registered_models(self) -> None:
+        """Stop if the project seems to register a golden model, and that has not happened."""
+        bench = self.bench()
+        try:
+            bench.goldens.check_all_were_loaded(bench.filters)
+        except InputError as error:
+            self._failure = error
+            raise
+
     def _open(self) -> Bench:
         # Whatever can be wrong with the input comes first, since building and flashing take time.
         repeats = count(self.values, "repeat", _MOST_REPEATS)
-        for source in self.values["input"]:
+        for source in chosen_inputs(self.values) if self.values["input"] else ():
             self._inputs[source] = self.scenario(source)
             self._inputs[source].recording()
         bench = self._resources.enter_context(Bench.from_options(self.values, self.project))
@@ -108,55 +127,86 @@ class Session:
         scenario = (
             self.scenario(source) if isinstance(source, str | Path) else bench.scenario(source)
         )
+        if is_excluded(scenario.name, self.values):
+            raise SkippedError(f"{scenario.name} is excluded")
         try:
             run = bench.run(name, scenario, parameters)
+        except NotApplicableError as error:
+            verdict = Verdict(check="input", status=Status.NOT_APPLICABLE, message=str(error))
+            raise self._record_unfinished(name, scenario, verdict, command) from error
         except FirmwareError as error:
-            raise self._record_crash(name, scenario, error, command) from error
+            verdict = self._crash_verdict(name, scenario, error)
+            raise self._record_unfinished(name, scenario, verdict, command) from error
         self._crash_streak = 0
         run.command = command(run.capture.parameters)
         self._runs.append(run)
         run.require(*run.verdicts.values())
         return run
 
-    def _record_crash(
-        self, name: str, scenario: Scenario, error: FirmwareError, command: RepeatCommand
-    ) -> CheckFailedError:
-        self._crash_streak += 1
+    def _crash_verdict(self, name: str, scenario: Scenario, error: FirmwareError) -> Verdict:
+        settings, message = self.project.settings_of(name), str(error)
+        if not (settings.finite_inputs or np.isfinite(scenario.recording().samples()).all()):
+            message += "; this input has NaN or infinite readings, which `finite_inputs` rules out"
+        verdict = Verdict(check="execution", status=Status.FAILED, message=message)
+        return as_declared(verdict, Criteria(waiver=settings.waiver_for(scenario.name)))
+
+    def _record_unfinished(
+        self, name: str, scenario: Scenario, verdict: Verdict, command: RepeatCommand
+    ) -> HilError:
         result = RunResult(
             filter=name,
             scenario=scenario.name,
             samples=len(scenario.recording()),
-            verdicts=[Verdict(check="execution", status=Status.FAILED, message=str(error))],
+            verdicts=[verdict],
             input_hash=scenario.recording().digest(),
             setup=self.bench().setup,
             command=command(self.bench().overrides(name, scenario)),
         )
-        self._crashed.append(result)
-        return CheckFailedError(
-            f"{name} on {scenario.name}: {error}\nrepeat with: {result.command}"
-        )
+        self._unfinished.append(result)
+        title = f"{name} on {scenario.name}"
+        if verdict.status.passes:
+            return SkippedError(f"{title}: {verdict.status}: {verdict.message}")
+        self._crash_streak += 1
+        return CheckFailedError(f"{title}: {verdict.message}\nrepeat with: {result.command}")
 
     def judge_regressions(self, accept_command: Callable[[], str]) -> None:
         """Hold the runs of a test against the baseline. Only records: see `enforce`."""
-        if self._runs and self.baseline is not None:
+        if self._runs and (baseline := self.baseline) is not None:
             thresholds, accept = self.project.file.regression, accept_command()
             for run in self._runs:
-                now, shipped = Entry.of(run.result), run.recording.name in scenario_names()
-                run.record(
-                    judge_regression(now, self.baseline, thresholds, accept, shipped=shipped)
-                )
+                now, shipped = self._entry(run, baseline), run.recording.name in scenario_names()
+                run.record(judge_regression(now, baseline, thresholds, accept, shipped=shipped))
+
+    def _entry(self, run: BenchRun, baseline: Baseline) -> Entry:
+        """A run's figures. If its line is from before there were lead-ins, those without one."""
+        entry = Entry.of(run.result)
+        before = baseline.counterpart(entry)
+        if (
+            before
+            and before.agent == 1
+            and run.streamed.lead_in
+            and not before.conditions.lead_in_s
+        ):
+            bench, made = self.bench(), run.capture
+            bench.reset()
+            return Entry.of(
+                bench.run(made.filter, run.scenario, made.parameters, lead_in=False).result
+            )
+        return entry
 
     def enforce(self) -> None:
-        """Fail the test if one of its runs regressed."""
+        """Fail the test if one of its runs regressed or, in strict mode, was never judged."""
         __tracebackhide__ = True
         for run in self._runs:
             if verdict := run.verdicts.get("regression"):
                 run.require(verdict)
+            if not run.verdicts:
+                run.require(*run.result.gaps)
 
     def take_results(self) -> list[RunResult]:
         """The results of the test that just ended. A failed run is saved for replay."""
-        runs, results = self._runs, self._crashed
-        self._runs, self._crashed = [], []
+        runs, results = self._runs, self._unfinished
+        self._runs, self._unfinished = [], []
         return results + [self._keep(run) for run in runs]
 
     def _keep(self, run: Run) -> RunResult:

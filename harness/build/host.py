@@ -13,7 +13,7 @@ _FLAGS = ("-std=c11", "-O2", "-g0", "-fPIC", "-ffp-contract=off", "-fno-sanitize
 _WARNINGS = ("-Wall", "-Wextra", "-Werror")
 
 
-def _target() -> tuple[str, str]:
+def host_target() -> tuple[str, str]:
     """zig's name for this Python's platform, and the ending of a shared library on it."""
     if sys.platform == "win32":
         processor = "aarch64" if "arm64" in sysconfig.get_platform() else "x86_64"
@@ -28,7 +28,7 @@ def build_host_library(
     sources: Sequence[Path], *, include_dirs: Sequence[Path] = (), cflags: Sequence[str] = ()
 ) -> Path:
     """A cached shared library of these C files, for ctypes. zig brings the system's headers."""
-    target, suffix = _target()
+    target, suffix = host_target()
     folders = dict.fromkeys([*include_dirs, *(source.parent for source in sources)])
     headers = [header for folder in folders for header in sorted(folder.rglob("*.h"))]
     flags = ["-target", target, *_FLAGS, *_WARNINGS, *cflags]

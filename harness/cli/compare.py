@@ -12,6 +12,7 @@ from harness.build import load_firmware
 from harness.cli.progress import ProgressBar
 from harness.core.errors import InputError
 from harness.core.files import write_atomically
+from harness.core.text import printable
 from harness.report import wording
 from harness.report.comparison import IMAGE_FORMATS, Contender, comparison_table, draw_comparison
 from harness.report.terminal import make_console
@@ -62,7 +63,7 @@ def run(arguments: argparse.Namespace) -> int:
         ]
 
     runs = [run for each in contenders for run in each.runs]
-    results = Results.of(runs, 0 if all(run.passed for run in runs) else 1)
+    results = Results.of(runs, 0 if all(run.status.passes for run in runs) else 1)
     if arguments.json:
         results.save(arguments.json)
     console = make_console()
@@ -73,7 +74,7 @@ def run(arguments: argparse.Namespace) -> int:
         lines.append(f"Plot: {arguments.plot}")
     else:
         lines.append("No plot: that needs an input with ground truth.")
-    console.print(wording.printable("\n".join(lines)), soft_wrap=True)
+    console.print(printable("\n".join(lines)), soft_wrap=True)
     return results.exit_status
 
 

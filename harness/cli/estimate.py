@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from harness.bench.conftests import load_conftests, scripts_that_register
 from harness.bench.options import firmware, rig
 from harness.bench.options.bench import add_bench_options, given_parameters
 from harness.bench.options.inputs import read_options
@@ -16,15 +17,12 @@ from harness.cli.progress import ProgressBar
 from harness.core.arrays import Floats, Singles
 from harness.core.errors import InputError, suggest
 from harness.core.files import atomic_writer
-from harness.golden import GoldenModel
-from harness.report.wording import printable
+from harness.core.recording import Recording
+from harness.core.text import printable
+from harness.golden import MODELS, GoldenModel
 from harness.scenario import Scenario, load_scenario
-from harness.verdict.agreement.references import (
-    Reference,
-    find_golden,
-    golden_names,
-    parameter_names,
-)
+from harness.verdict.agreement.references import Reference, parameter_names
+from harness.verdict.agreement.registry import find_golden, golden_names
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -46,9 +44,8 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.out.exists() and Path(arguments.input).resolve() == arguments.out.resolve():
         raise InputError(f"{arguments.out}: this is the input; choose another --out")
     scenario = load_scenario(arguments.input, read_options(values))
-    recording = scenario.recording()
     estimate = _on_board if arguments.on == "board" else _on_golden
-    quaternions = estimate(arguments.filter[0], scenario, values)
+    recording, quaternions = estimate(arguments.filter[0], scenario, values)
     with atomic_writer(arguments.out) as file:
         table = np.column_stack((recording.time, quaternions))
         formats = ["%.16g"] + ["%.10g"] * 4
@@ -58,13 +55,17 @@ def run(arguments: argparse.Namespace) -> int:
     return 0
 
 
-def _on_golden(name: str, scenario: Scenario, values: Values) -> Floats:
+def _on_golden(name: str, scenario: Scenario, values: Values) -> tuple[Recording, Floats]:
     for key in ("firmware", "realtime", *(each.key for each in (*rig.OPTIONS, *firmware.OPTIONS))):
         if values[key]:
             raise InputError(f"--{key.replace('_', '-')} concerns a board; add --on board")
     project = Project.find(values)
-    project.register_goldens()
     settings = project.settings_of(name)
+    error = load_conftests(project.path.parent)
+    if error and next(scripts_that_register(project.path.parent), name not in MODELS):
+        raise error
+    if settings.golden_firmware or (settings.golden == "host" and not find_golden("host")):
+        raise InputError(f"the golden model of '{name}' is a build of it; add --on board")
     golden = find_golden(settings.golden or name)
     if golden is None:
         wanted = settings.golden or name
@@ -73,12 +74,13 @@ def _on_golden(name: str, scenario: Scenario, values: Values) -> Floats:
     known = [key for _, key in given] + list(settings.parameters) if known is None else known
     check_given(given, {name: known})
     parameters = settings.golden_parameters | overrides_for(name, known, project, scenario, given)
+    recording = scenario.recording()
     if isinstance(golden, GoldenModel):
-        return golden.run(scenario.recording(), parameters)
-    return Reference(name, golden, parameters).run(scenario.recording().samples())
+        return recording, golden.run(recording, parameters)
+    return recording, Reference(name, golden, parameters).run(recording.samples())
 
 
-def _on_board(name: str, scenario: Scenario, values: Values) -> Singles:
+def _on_board(name: str, scenario: Scenario, values: Values) -> tuple[Recording, Singles]:
     from harness.bench.bench import Bench
 
     with ProgressBar() as bar, Bench.from_options(values) as bench:
@@ -86,4 +88,4 @@ def _on_board(name: str, scenario: Scenario, values: Values) -> Singles:
         bench.progress = bar.pytest_hil_progress
         made = bench.run(name, scenario)
     made.require(*made.verdicts.values())
-    return made.quaternions
+    return made.recording, made.quaternions

@@ -9,7 +9,14 @@ from typing import TYPE_CHECKING
 
 import pytest
 
-from harness.core.errors import FirmwareError, HilError, InputError, RigError
+from harness.core.errors import (
+    FirmwareError,
+    HilError,
+    InputError,
+    InternalError,
+    RigError,
+    explain,
+)
 from harness.plugin import state
 from harness.plugin.commands import in_suite
 
@@ -18,7 +25,8 @@ if TYPE_CHECKING:
     from harness.verdict.outcome import RunResult
 
 INTERRUPTED = 130
-_PRECEDENCE = (FirmwareError.exit_status, RigError.exit_status, InputError.exit_status)
+_FAULTS = ("failed", "not comparable")
+_PRECEDENCE = [each.exit_status for each in (FirmwareError, RigError, InputError, InternalError)]
 """A firmware fault stands whatever else went wrong, so that no CI retries it as a rig fault."""
 
 
@@ -31,26 +39,30 @@ def attach(
     """Put a test's results and its error on its report, and the figures in its JUnit properties."""
     if results or item.get_closest_marker("hil") or isinstance(error, HilError):
         vars(report)["hil_runs"] = [result.model_dump_json() for result in results]
+    if report.failed and error and in_suite(item):  # it blames firmware only through our errors
+        error = explain(error)
     if report.failed and isinstance(error, HilError):
         vars(report)["hil_error"] = (error.exit_status, str(error))
         if not item.config.getoption("fulltrace", False):
             report.longrepr = str(error)
-    elif report.failed and in_suite(item):  # the suite blames firmware only through our errors
-        message = (
-            f"imu-hil itself failed, which says nothing of the firmware:\n{report.longreprtext}"
-        )
-        vars(report)["hil_error"] = (RigError.exit_status, message)
+    waived = [each for run in results for each in run.verdicts if each.status == "waived"]
+    if waived and report.passed and report.when == "call":
+        report.outcome, report.wasxfail = "skipped", f"waived: {waived[0].cause}"
     for number, result in enumerate(results, start=1):
         prefix = f"hil.{number}." if len(results) > 1 else "hil."
         item.user_properties += [(prefix + key, value) for key, value in _properties(result)]
 
 
 def _properties(result: "RunResult") -> Iterator[tuple[str, object]]:
-    figures = result.model_dump(include={"filter", "scenario", "samples", "stack_bytes"})
+    figures = result.model_dump(
+        mode="json",
+        include={"filter", "scenario", "status", "samples", "stack_bytes", "readout_cycles"},
+    )
     figures |= result.setup.model_dump() | result.accuracy
     figures |= {f"cycles_{name}": value for name, value in result.cycles or ()}
     figures |= {f"golden_{name}": value for name, value in result.golden}
     figures |= {verdict.check: verdict.status.value for verdict in result.verdicts}
+    figures |= {f"{each.check}_reason": each.message for each in result.gaps}
     return ((key, value) for key, value in figures.items() if value is not None)
 
 
@@ -90,8 +102,8 @@ class Collector:
         lines = report.longreprtext.strip().splitlines() or [""]
         status, message = getattr(report, "hil_error", (1, f"{report.nodeid} failed: {lines[-1]}"))
         self._statuses.add(status)
-        told_by_a_run = any(not json.loads(run)["passed"] for run in runs or ())
-        if not told_by_a_run or status == RigError.exit_status:
+        told_by_a_run = any(json.loads(run)["status"] in _FAULTS for run in runs or ())
+        if not told_by_a_run or status in (RigError.exit_status, InternalError.exit_status):
             self._problems.append((status, message))
 
     def pytest_collectreport(self, report: pytest.CollectReport) -> None:
@@ -108,6 +120,8 @@ class Collector:
         from harness.bench.outputs import finish
 
         found = next((each for each in _PRECEDENCE if each in self._statuses), session.exitstatus)
+        if session.exitstatus == pytest.ExitCode.INTERNAL_ERROR and found not in self._statuses:
+            found = InternalError.exit_status  # pytest's own number is ours for a rig fault
         status = INTERRUPTED if self._interrupted else int(found)
         folder = self._config.invocation_params.dir
         self.outcome = finish(self._values, folder, self._runs, self._problems, status)

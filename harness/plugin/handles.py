@@ -6,7 +6,7 @@ from typing import Any
 import pytest
 
 from harness.bench.bench import Input
-from harness.bench.session import Session
+from harness.bench.session import Session, SkippedError
 from harness.board import BoardInfo
 from harness.plugin.board_clock import BoardClock
 from harness.plugin.commands import repeat_command
@@ -28,7 +28,10 @@ class HilBoard:
         """Stream a scenario, a recording or the name of either through a freshly reset filter."""
         __tracebackhide__ = True
         command = partial(repeat_command, self._item, self._session.values)
-        return self._session.run(filter, scenario, parameters, command)
+        try:
+            return self._session.run(filter, scenario, parameters, command)
+        except SkippedError as reason:
+            pytest.skip(str(reason))
 
     def run_unrecorded(self, filter: str, scenario: Input, /, **parameters: float) -> Run:
         """As `run`, for a run that only serves to judge another: it stays out of the results."""

@@ -8,8 +8,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
 from rich.table import Table
 
+from harness.core.text import printable
 from harness.report.terminal import plain_table
-from harness.report.wording import cycle_kinds, figure, printable
+from harness.report.wording import cycle_kinds, figure
 from harness.verdict.outcome import RunResult
 
 IMAGE_FORMATS = ("png", "svg", "pdf")

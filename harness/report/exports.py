@@ -7,10 +7,10 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
-from harness.report import wording
+from harness.report import findings, wording
 from harness.results.results_file import Results
 from harness.verdict.accuracy import METRICS
-from harness.verdict.outcome import Cycles, RunResult, Status
+from harness.verdict.outcome import Cycles, RunResult
 
 _MOST_MARKDOWN_ROWS = 40
 """GitHub refuses a comment of more than 65,536 characters."""
@@ -75,7 +75,7 @@ def to_csv(results: Results) -> str:
     columns: dict[str, Callable[[RunResult], object]] = {
         "filter": lambda run: run.filter,
         "scenario": lambda run: run.scenario,
-        "status": wording.status_of,
+        "status": lambda run: run.status,
         "samples": lambda run: run.samples,
         "cycle_source": lambda run: run.cycle_source,
         "clock_hz": lambda run: run.setup.clock_hz,
@@ -86,11 +86,14 @@ def to_csv(results: Results) -> str:
         "budget_cycles": lambda run: run.budget_cycles,
     }
     header = [*columns, *(f"{name}_cycles" for name in Cycles.model_fields), *METRICS]
+    header += ["readout_cycles", "not_checked"]
     rows = (
         [
             *(cell(run) for cell in columns.values()),
             *(getattr(run.cycles, name, None) for name in Cycles.model_fields),
             *(run.accuracy.get(metric) for metric in METRICS),
+            run.readout_cycles,
+            " | ".join(f"{each.check} {each.status}: {each.message}" for each in run.gaps),
         ]
         for run in results.runs
     )
@@ -110,23 +113,23 @@ def _row(cells: Sequence[str]) -> str:
 def to_markdown(results: Results) -> str:
     """A summary for a pull request."""
     runs = wording.gravest_first(results.runs)
-    lines = [f"### imu-hil {wording.ending(results)}: {wording.tally(runs)}", ""]
+    lines = [f"### imu-hil {wording.ending(results)}: {_literal(wording.tally(runs))}", ""]
     lines += [f"{_literal(wording.describe(setup))}\n" for setup in wording.setups(results)]
     remarks = [f"- {_literal(problem.message)}" for problem in results.problems]
     remarks += [
-        f"- **{each.check} {each.status}**, {_literal(f'{run.filter} on {run.scenario}')}: "
-        f"{_literal(each.message)}"
-        for run in runs
-        for each in run.verdicts
-        if not each.status.passes or each.status is Status.IMPROVED
+        f"- **{_literal(failure.title)}**: "
+        + _literal("; ".join(filter(None, (failure.headline, failure.examples[0][1]))))
+        for failure in findings.failures(runs)
     ]
-    lines += [*remarks[:_MOST_MARKDOWN_REMARKS], ""] if remarks else []
+    gaps = [f"- {_literal(line)}" for line in (*findings.gaps(results), *findings.remarks(runs))]
+    for part in (remarks, gaps):
+        lines += [*part[:_MOST_MARKDOWN_REMARKS], ""] if part else []
     lines.append(_row(("filter", "input", "verdict", *wording.FIGURE_HEADINGS)))
     lines.append(_row(["---"] * 3 + ["---:"] * len(wording.FIGURE_HEADINGS)))
     for run in runs[:_MOST_MARKDOWN_ROWS]:
         names = _literal(run.filter), _literal(run.scenario)
-        lines.append(_row((*names, wording.status_of(run), *wording.figures(run))))
-    if len(runs) > _MOST_MARKDOWN_ROWS or len(remarks) > _MOST_MARKDOWN_REMARKS:
+        lines.append(_row((*names, _literal(wording.outcome(run)), *wording.figures(run))))
+    if len(runs) > _MOST_MARKDOWN_ROWS or max(len(remarks), len(gaps)) > _MOST_MARKDOWN_REMARKS:
         lines += ["", f"Shortened: the HTML report has all {len(runs)} runs."]
     return "\n".join(lines) + "\n"
 

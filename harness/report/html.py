@@ -1,16 +1,16 @@
 """The report: one HTML file that needs no script, font or network."""
 
-import shlex
 from collections.abc import Iterable
 
 import jinja2
 
-from harness.report import chart, wording
+from harness.core.text import command_line
+from harness.report import chart, findings, wording
 from harness.report.run_charts import charts_of
 from harness.results.baseline import Entry
 from harness.results.history import Trend
 from harness.results.results_file import Results
-from harness.verdict.outcome import RunResult, Status
+from harness.verdict.outcome import RunResult
 
 TREND_SESSIONS = 40
 """How many of the history's newest sessions a report reads."""
@@ -30,6 +30,8 @@ def render_html(results: Results, trends: Iterable[Trend] = ()) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.globals.update(wording=wording, frame=chart, Status=Status, quote=shlex.quote)
+    environment.globals.update(
+        wording=wording, findings=findings, frame=chart, command_line=command_line
+    )
     runs = wording.gravest_first(results.runs)
     return environment.get_template("report.html").render(results=results, runs=runs, charts=charts)

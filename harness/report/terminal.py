@@ -1,10 +1,8 @@
 """The closing table and messages of a session."""
 
 import io
-import shlex
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from itertools import zip_longest
 from statistics import fmean
 
 from rich import box
@@ -12,19 +10,22 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from harness.report import wording
-from harness.report.wording import figure, printable
+from harness.core.text import command_line, printable
+from harness.report import findings, wording
+from harness.report.wording import figure
 from harness.results.results_file import Results
 from harness.verdict.outcome import RunResult, Status
 
 _LOG_WIDTH = 160
 _MOST_ROWS = 30
 """With more runs than this the table has a row for each filter instead."""
-_MOST_LISTED = 8
 _STYLES = {
     Status.PASSED: "green",
     Status.IMPROVED: "green",
     Status.KNOWN_LIMIT: "yellow",
+    Status.WAIVED: "yellow",
+    Status.NOT_APPLICABLE: "yellow",
+    Status.NOT_CHECKED: "yellow",
     Status.FAILED: "bold red",
     Status.NOT_COMPARABLE: "bold red",
 }
@@ -57,7 +58,8 @@ def show_summary(
     if recoveries := [run for run in runs if run.accuracy and "recovery_s" in run.limits]:
         console.print()
         console.print(_recovery_table(recoveries))
-    lines = [*_remarks(runs), *(_failures(runs) if failures else ())]
+    remarks = [*findings.remarks(runs), *findings.gaps(results)]
+    lines = [*(["", *remarks] if remarks else ()), *(_failures(runs) if failures else ())]
     lines += ["", *(wording.describe(setup) for setup in wording.setups(results)), *written]
     for line in lines:
         console.print(printable(line), soft_wrap=True)
@@ -86,9 +88,8 @@ def _run_table(runs: list[RunResult]) -> Table:
     numbers = _stacked(runs, wording.FIGURE_HEADINGS)
     table = plain_table("filter", "input", "verdict", *numbers, labels=3)
     for run in runs:
-        status = wording.status_of(run)
-        names = printable(run.filter), printable(run.scenario)
-        table.add_row(*names, Text(status, _STYLES[status]), *wording.figures(run))
+        outcome = Text(wording.outcome(run), _STYLES[run.status])
+        table.add_row(run.filter, run.scenario, outcome, *wording.figures(run))
     return table
 
 
@@ -106,10 +107,10 @@ def _filter_table(runs: list[RunResult]) -> Table:
         cycles = [run.cycles for run in group if run.cycles]
         shares = filter(None, map(wording.budget_share, group))
         apart = filter(None, (run.golden.max_deg for run in group))
-        style = _STYLES[Status.PASSED if all(run.passed for run in group) else Status.FAILED]
+        style = _STYLES[Status.PASSED if all(run.status.passes for run in group) else Status.FAILED]
         table.add_row(
-            printable(name),
-            Text(wording.tally(group), style),
+            name,
+            Text(wording.tally(group).replace("; ", "\n"), style),
             figure(fmean(each.mean for each in cycles) if cycles else None, ",.0f"),
             figure(max((each.max for each in cycles), default=None), ",.0f"),
             figure(max(shares, default=None), ".1%"),
@@ -120,62 +121,27 @@ def _filter_table(runs: list[RunResult]) -> Table:
 
 def _recovery_table(runs: list[RunResult]) -> Table:
     filters = list(_by_filter(runs))
-    table = plain_table("seconds to recover", *map(printable, filters))
+    table = plain_table("seconds to recover", *filters)
     rows: dict[str, dict[str, str]] = defaultdict(dict)
     for run in runs:
-        seconds = run.accuracy["recovery_s"]
+        seconds = run.accuracy.get("recovery_s")
         rows[run.scenario][run.filter] = "never" if seconds is None else f"{seconds:.1f}"
     for scenario, cells in rows.items():
-        table.add_row(printable(scenario), *(cells.get(name, "-") for name in filters))
+        table.add_row(scenario, *(cells.get(name, "-") for name in filters))
     return table
 
 
-def _some(names: Iterable[str]) -> str:
-    distinct = list(dict.fromkeys(names))
-    more = f" and {len(distinct) - _MOST_LISTED} more" if len(distinct) > _MOST_LISTED else ""
-    return ", ".join(distinct[:_MOST_LISTED]) + more
-
-
-def _remarks_on(run: RunResult) -> Iterator[str]:
-    yield from (f"note: {note}" for note in run.notes)
-    yield from (f"the rig needed recovery: {step}" for step in run.recoveries)
-    if run.missed_deadlines is not None:
-        yield f"in real time, {run.missed_deadlines:,} deadlines were missed"
-    for verdict in run.verdicts:
-        if verdict.status in (Status.NOT_CHECKED, Status.IMPROVED):
-            yield f"{verdict.check} {verdict.status}: {verdict.message}"
-
-
-def _remarks(runs: list[RunResult]) -> Iterator[str]:
-    """What passed but should be known, each thing once, with the runs that it concerns."""
-    concerned = defaultdict(list)
-    for run in runs:
-        for remark in _remarks_on(run):
-            concerned[remark].append(run)
-    limited = _by_filter(run for run in runs if wording.status_of(run) is Status.KNOWN_LIMIT)
-    if concerned or limited:
-        yield ""
-    alike = defaultdict(list)
-    for name, group in limited.items():
-        alike[_some(run.scenario for run in group)].append(name)
-    for inputs, names in alike.items():
-        yield f"{_some(names)} on {inputs}: a known limit of the algorithm, not of the firmware"
-    for remark, group in concerned.items():
-        filters, inputs = _some(run.filter for run in group), _some(run.scenario for run in group)
-        yield f"{filters} on {inputs}: {remark}"
-
-
 def _failures(runs: list[RunResult]) -> Iterator[str]:
-    # Each filter's first failure comes before any filter's second.
-    rounds = zip_longest(*_by_filter(run for run in runs if not run.passed).values())
-    failed = [run for each in rounds for run in each if run]
-    for run in failed[:_MOST_LISTED]:
-        yield f"\n{run.filter} on {run.scenario}"
-        for verdict in run.verdicts:
-            if not verdict.status.passes:
-                yield f"  {verdict.check} {verdict.status}: {verdict.message}"
-        yield f"  repeat with: {run.command}"
-        if run.replay:
-            yield f"  or without the board: imu-hil replay {shlex.quote(run.replay)}"
-    if len(failed) > _MOST_LISTED:
-        yield f"\n{len(failed) - _MOST_LISTED} more runs did not pass; the report has them all."
+    for failure in findings.failures(runs):
+        yield f"\n{failure.title}"
+        if failure.headline:
+            yield f"  cause: {failure.headline}"
+        # A mark before each further line, since a CI log acts on some text even behind spaces.
+        yield from ("  " + line.replace("\n", "\n  | ") for _, line in failure.examples)
+        first = failure.examples[0][0]
+        if failure.may_be_waived:
+            yield f'  if that cannot matter: waive = {{ "{first.scenario}" = "why" }}'
+        if first.command:
+            yield f"  repeat with: {first.command}"
+        if first.replay:
+            yield f"  or without the board: {command_line(['imu-hil', 'replay', first.replay])}"

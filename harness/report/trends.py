@@ -2,9 +2,9 @@
 
 from rich.console import Console
 
+from harness.core.text import printable
 from harness.report.exports import csv_text
 from harness.report.terminal import plain_table
-from harness.report.wording import printable
 from harness.results.history import Step, Trend
 from harness.results.regression import Thresholds
 

@@ -1,19 +1,22 @@
 """Phrases that every report uses alike."""
 
 from collections import Counter
+from collections.abc import Iterable
 
+from harness.core.text import printable as printable
 from harness.results.results_file import Results
-from harness.verdict.outcome import RunResult, Setup, Status
+from harness.verdict.outcome import GRAVITY, RunResult, Setup, Status
+from harness.verdict.timing import counted_readout
 
-_ENDINGS = {0: "PASSED", 1: "FAILED", 2: "BAD INPUT", 3: "RIG FAULT", 130: "INTERRUPTED"}
-_GRAVITY = (
-    Status.FAILED,
-    Status.NOT_COMPARABLE,
-    Status.KNOWN_LIMIT,
-    Status.IMPROVED,
-    Status.PASSED,
-)
-"""The statuses that a run can have, the one that most needs telling first."""
+_ENDINGS = {
+    0: "PASSED",
+    1: "FAILED",
+    2: "BAD INPUT",
+    3: "RIG FAULT",
+    70: "INTERNAL ERROR",
+    130: "INTERRUPTED",
+}
+MOST_LISTED = 8
 
 
 def ending(results: Results) -> str:
@@ -21,21 +24,36 @@ def ending(results: Results) -> str:
     return _ENDINGS.get(results.exit_status, "INCOMPLETE")
 
 
-def status_of(run: RunResult) -> Status:
-    """The status of a run as a whole."""
-    found = {verdict.status for verdict in run.verdicts}
-    return next((status for status in _GRAVITY if status in found), Status.PASSED)
-
-
 def gravest_first(runs: list[RunResult]) -> list[RunResult]:
     """The runs with the failures on top."""
-    return sorted(runs, key=lambda run: _GRAVITY.index(status_of(run)))
+    return sorted(runs, key=lambda run: GRAVITY.index(run.status))
 
 
 def tally(runs: list[RunResult]) -> str:
-    """Such as "26 passed, 2 known limit"."""
-    counts = Counter(status_of(run) for run in runs)
-    return ", ".join(f"{counts[each]} {each}" for each in Status if counts[each]) or "no runs"
+    """Such as "26 passed, 2 known limit; not checked: accuracy on 6"."""
+    counts = Counter(run.status for run in runs)
+    whole = ", ".join(f"{counts[each]} {each}" for each in Status if counts[each]) or "no runs"
+    unmade = Counter(check for run in runs for check in _unmade(run))
+    listing = ", ".join(f"{check} on {count}" for check, count in unmade.items())
+    return f"{whole}; not checked: {listing}" if unmade else whole
+
+
+def outcome(run: RunResult) -> str:
+    """A run's status, with the checks that it does not cover."""
+    unmade = " and ".join(_unmade(run))
+    return f"{run.status} ({unmade} not checked)" if unmade else run.status.value
+
+
+def _unmade(run: RunResult) -> list[str]:
+    unmade = (each.check for each in run.verdicts if each.status is Status.NOT_CHECKED)
+    return [check for check in unmade if check != "run"]
+
+
+def some(names: Iterable[str]) -> str:
+    """A list that stays short."""
+    distinct = list(dict.fromkeys(names))
+    more = f" and {len(distinct) - MOST_LISTED} more" if len(distinct) > MOST_LISTED else ""
+    return ", ".join(distinct[:MOST_LISTED]) + more
 
 
 def setups(results: Results) -> list[Setup]:
@@ -50,8 +68,9 @@ def describe(setup: Setup) -> str:
         if setup.cycle_source == "model"
         else "Cycles are measured on silicon."
     )
+    chip = "" if setup.probe.startswith("virtual:") else f" ({setup.chip})"
     return (
-        f"{setup.probe} at {setup.clock_hz / 1e6:g} MHz, FLASH_ACR {setup.flash_acr:#x}, "
+        f"{setup.probe}{chip} at {setup.clock_hz / 1e6:g} MHz, FLASH_ACR {setup.flash_acr:#x}, "
         f"IDCODE {setup.idcode:#x}; {setup.toolchain}, build {setup.build_id[:8]}, "
         f"{setup.flash_bytes:,} bytes of flash.\n{cycles}"
     )
@@ -70,7 +89,9 @@ def figure(value: float | None, style: str) -> str:
 
 def budget_share(run: RunResult) -> float | None:
     """The mean as a share of the tightest budget."""
-    return run.cycles.mean / run.budget_cycles if run.cycles and run.budget_cycles else None
+    if not (run.cycles and run.budget_cycles):
+        return None
+    return (run.cycles.mean + counted_readout(run.readout_cycles)) / run.budget_cycles
 
 
 FIGURE_HEADINGS = ("mean cycles", "max cycles", "of budget", "from golden °", "error RMSE °")
@@ -85,8 +106,3 @@ def figures(run: RunResult) -> tuple[str, ...]:
         figure(run.golden.max_deg, ".4f"),
         figure(run.accuracy.get("total_rmse_deg"), ".2f"),
     )
-
-
-def printable(text: str) -> str:
-    """Text with its control characters made visible, so that a terminal does not act on them."""
-    return "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in text)

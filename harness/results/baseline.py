@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from filelock import FileLock
+from pydantic import Field, PositiveInt
 
 from harness.core.errors import InputError
 from harness.core.files import write_atomically
@@ -35,10 +36,11 @@ class Conditions(Record):
     cycle_model: int | None
     chip: str = "stm32f405"
     toolchain: str
-    clock_hz: int
+    clock_hz: PositiveInt
     flash_acr: int
     input_hash: str
     parameters: dict[str, float]
+    lead_in_s: float = 0.0
 
     def differences(self, now: "Conditions") -> list[str]:
         """Each condition that is not as it was."""
@@ -57,6 +59,7 @@ class Entry(Record):
     scenario: str
     cycles: Cycles
     cycle_spread: Cycles | None = None
+    readout_cycles: float | None = None
     flash_bytes: int
     agent: int = 1
     agent_bytes: int | None = None
@@ -75,6 +78,7 @@ class Entry(Record):
             scenario=run.scenario,
             cycles=run.cycles,
             cycle_spread=run.cycle_spread,
+            readout_cycles=run.readout_cycles,
             flash_bytes=setup.flash_bytes,
             agent=setup.agent,
             agent_bytes=setup.agent_bytes,
@@ -85,7 +89,10 @@ class Entry(Record):
                 if (value := run.accuracy.get(metric)) is not None
             },
             conditions=Conditions(
-                **setup.model_dump(), input_hash=run.input_hash, parameters=run.parameters
+                **setup.model_dump(),
+                input_hash=run.input_hash,
+                parameters=run.parameters,
+                lead_in_s=run.lead_in_s,
             ),
             functions=dict(sorted(run.functions.items())),
         )
@@ -106,7 +113,7 @@ class Baseline(Record):
     """A baseline file."""
 
     format: int = FORMAT
-    entries: list[Entry]
+    entries: list[Entry] = Field(fail_fast=True)
 
     def counterpart(self, entry: Entry) -> Entry | None:
         """The entry for the same run or, failing that, one of the same name."""

@@ -10,6 +10,8 @@ from datetime import datetime
 from itertools import pairwise
 from pathlib import Path
 
+from pydantic import Field
+
 from harness.core.files import write_atomically
 from harness.core.schema import load_json
 from harness.results.baseline import Entry
@@ -26,7 +28,7 @@ class Session(Record):
     format: int = FORMAT
     commit: Commit
     created: str
-    entries: list[Entry]
+    entries: list[Entry] = Field(fail_fast=True)
 
 
 @dataclass(frozen=True)

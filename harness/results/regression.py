@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 from pydantic import NonNegativeFloat
 
@@ -57,7 +58,7 @@ class Change:
 
 
 def cycle_changes(before: Entry, after: Entry, thresholds: Thresholds) -> list[Change]:
-    """The mean, median, 99th percentile and maximum of the cycles."""
+    """The mean, median, 99th percentile and maximum of the cycles, then the getter's mean."""
     modelled = before.conditions.cycle_source == "model"
     share = (thresholds.model_percent if modelled else thresholds.silicon_percent) / 100
     if before.agent != after.agent:
@@ -68,6 +69,11 @@ def cycle_changes(before: Entry, after: Entry, thresholds: Thresholds) -> list[C
         spread = getattr(before.cycle_spread, name, 0.0)
         allowance = max(share * was, thresholds.spread_factor * spread)
         changes.append(Change(f"{name} cycles", was, getattr(after.cycles, name), allowance))
+    if before.readout_cycles is not None and after.readout_cycles is not None:
+        allowance = max(changes[0].allowance, share * before.readout_cycles)
+        changes.append(
+            Change("getter cycles", before.readout_cycles, after.readout_cycles, allowance)
+        )
     return changes
 
 
@@ -115,8 +121,8 @@ def judge_regression(
 ) -> Verdict:
     """Whether a run is as good as its baseline. `accept` is the command that updates that."""
 
-    def verdict(status: Status, message: str) -> Verdict:
-        return Verdict(check="regression", status=status, message=message)
+    def verdict(status: Status, message: str, **more: Any) -> Verdict:
+        return Verdict(check="regression", status=status, message=message, **more)
 
     before = baseline.counterpart(now)
     if before is None and shipped and now.scenario not in FIRST_SUITE:
@@ -126,7 +132,8 @@ def judge_regression(
     if before is None or obstacles:
         status = Status.NOT_CHECKED if thresholds.allow_incomparable else Status.NOT_COMPARABLE
         reason = ", ".join(obstacles)
-        return verdict(status, f"the baseline does not apply: {reason}; renew it with: {accept}")
+        message = f"the baseline does not apply: {reason}; renew it with: {accept}"
+        return verdict(status, message, cause="the baseline does not apply", declared=True)
 
     cycles = cycle_changes(before, now, thresholds)
     changes = cycles + _other_changes(before, now, thresholds)
@@ -134,7 +141,9 @@ def judge_regression(
         slower = any(change.worse for change in cycles)
         grown = grown_functions(before, now) if slower else ""
         cause = f"; grown: {grown}" if grown else ""
-        return verdict(Status.FAILED, f"{worse}{cause}; if intended, accept it with: {accept}")
+        message = f"{worse}{cause}; if intended, accept it with: {accept}"
+        kind = "slower" if slower else "larger or less accurate"
+        return verdict(Status.FAILED, message, cause=f"it is {kind} than its baseline")
     if better := ", ".join(str(change) for change in changes if change.better):
         return verdict(Status.IMPROVED, f"{better}; accept it with: {accept}")
     moved = ", ".join(str(change) for change in changes if change.after != change.before)

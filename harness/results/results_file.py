@@ -8,6 +8,8 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Self
 
+from pydantic import Field
+
 from harness.core.files import write_atomically
 from harness.core.schema import load_json
 from harness.verdict.outcome import Record, RunResult
@@ -40,7 +42,9 @@ class Results(Record):
     commit: Commit | None = None
     exit_status: int
     problems: list[Problem] = []
-    runs: list[RunResult]
+    excluded: list[str] = []
+    """The inputs that `--exclude` left out."""
+    runs: list[RunResult] = Field(fail_fast=True)
 
     @classmethod
     def of(
@@ -49,6 +53,7 @@ class Results(Record):
         exit_status: int,
         problems: Sequence[Problem] = (),
         commit: Commit | None = None,
+        excluded: Sequence[str] = (),
     ) -> Self:
         """The results of a session that ends now."""
         return cls(
@@ -57,6 +62,7 @@ class Results(Record):
             commit=commit,
             exit_status=exit_status,
             problems=list(problems),
+            excluded=list(excluded),
             runs=runs,
         )
 

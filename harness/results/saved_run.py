@@ -7,9 +7,11 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from pydantic import NonNegativeInt
 
 from harness.core.errors import InputError
 from harness.core.files import atomic_writer
+from harness.core.limits import check_archive
 from harness.core.recording import Recording, Span
 from harness.core.schema import parse_json
 from harness.verdict.capture import Capture, Criteria
@@ -25,15 +27,24 @@ class _Header(Record):
     format: int = FORMAT
     criteria: Criteria
     result: RunResult
+    lead_in: NonNegativeInt = 0
+    longest_cycles: int | None = None
+    gyr_bias: tuple[float, float, float] | None = None
 
 
 def save_run(run: Run, path: Path) -> None:
     """Write a run as a NumPy archive: an array for each input and output, and a JSON header."""
-    arrays: dict[str, Any] = {name: getattr(run.recording, name) for name in _INPUTS}
-    arrays |= {name: getattr(run.capture, name) for name in _OUTPUTS}
-    arrays["header"] = json.dumps(
-        _Header(criteria=run.criteria, result=run.result).model_dump(mode="json")
+    arrays: dict[str, Any] = {name: getattr(run.streamed.recording, name) for name in _INPUTS}
+    arrays |= {name: getattr(run.streamed, name) for name in _OUTPUTS}
+    bias = run.capture.gyr_bias
+    header = _Header(
+        criteria=run.criteria,
+        result=run.result,
+        lead_in=run.streamed.lead_in,
+        longest_cycles=run.capture.longest_cycles,
+        gyr_bias=bias if bias and np.isfinite(bias).all() else None,
     )
+    arrays["header"] = json.dumps(header.model_dump(mode="json"))
     with atomic_writer(path) as file:
         np.savez(file, **{name: array for name, array in arrays.items() if array is not None})
 
@@ -42,6 +53,7 @@ def load_run(path: Path) -> tuple[Run, RunResult]:
     """A saved run, ready to be judged again, and the result that it had."""
     try:
         with np.load(path, allow_pickle=False) as archive:
+            check_archive(archive.zip.infolist(), path)
             header = parse_json(str(archive["header"]), path, _Header, FORMAT, "saved run")
             inputs = {name: archive[name] for name in _INPUTS[:3]}
             inputs |= {name: archive.get(name) for name in _INPUTS[3:]}
@@ -67,6 +79,13 @@ def load_run(path: Path) -> tuple[Run, RunResult]:
         log=result.log,
         cycle_spread=result.cycle_spread,
         functions=result.functions,
+        readout_cycles=result.readout_cycles,
+        longest_cycles=header.longest_cycles,
+        gyr_bias=header.gyr_bias,
+        lead_in=header.lead_in,
         **outputs,
     )
-    return Run(capture, header.criteria, result.command), result
+    criteria = header.criteria
+    if criteria.golden_is_program:  # which only a bench can run
+        criteria = criteria.model_copy(update={"golden": None})
+    return Run(capture, criteria, result.command), result

@@ -1,14 +1,16 @@
 """What a run is judged on, and by. Together the two need no board."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from harness.core.arrays import Integers, Singles
+from harness.core.period import usual_period
 from harness.core.recording import Recording
 from harness.verdict.outcome import Cycles, Record, Setup
 
 NORM_TOLERANCE = 1e-4
 """A float32 normalisation leaves about 2e-7, the well-known fast inverse square root 2e-3."""
+WIDEST_NORM_TOLERANCE = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +33,39 @@ class Capture:
     log: str = ""
     cycle_spread: Cycles | None = None
     functions: dict[str, float] = field(default_factory=dict)
+    readout_cycles: float | None = None
+    longest_cycles: int | None = None
+    """The most that an update and its readout took together."""
+    gyr_bias: tuple[float, float, float] | None = None
+    lead_in: int = 0
+    """How many of the samples precede the input, to let the filter start."""
+
+    @cached_property
+    def without_lead_in(self) -> "Capture":
+        """The part that is the input."""
+        if not (count := self.lead_in):
+            return self
+        recording, kept = self.recording, self.state_index >= count
+        columns = {
+            name: values[count:]
+            for name in ("time", "gyr", "acc", "mag", "truth", "scored")
+            if (values := getattr(recording, name)) is not None
+        }
+        extra = {name: values[count:] for name, values in recording.extra.items()}
+        return replace(
+            self,
+            recording=replace(recording, extra=extra, **columns),
+            quaternions=self.quaternions[count:],
+            cycles=self.cycles[count:],
+            state_index=self.state_index[kept] - count,
+            states=self.states[kept],
+            lead_in=0,
+        )
+
+    @cached_property
+    def period(self) -> float:
+        """The sample period that the filter was told of."""
+        return usual_period(self.samples[:, 0])
 
     @cached_property
     def samples(self) -> Singles:
@@ -39,10 +74,13 @@ class Capture:
 
     def where(self, index: int) -> str:
         """A sample's place, for a message: its time and the disturbances acting then."""
+        if index < self.lead_in:
+            return f"sample {index} of the lead-in"
         time = float(self.recording.time[index])
-        kinds = [span.kind for span in self.recording.disturbances if span.start <= time < span.end]
-        during = f", during {' and '.join(dict.fromkeys(kinds))}" if kinds else ""
-        return f"t = {time:.3f} s (sample {index}{during})"
+        spans = self.recording.disturbances
+        kinds = dict.fromkeys(span.kind for span in spans if span.start <= time < span.end)
+        during = f", during {' and '.join(kinds)}" if kinds else ""
+        return f"t = {time:.3f} s (sample {index - self.lead_in}{during})"
 
 
 class Budget(Record):
@@ -57,14 +95,29 @@ class Criteria(Record):
     """What a run has to meet."""
 
     golden: str | None = None
+    golden_is_program: bool = False
+    """Whether it is no registered model but a build, which only a bench can run."""
     golden_parameters: dict[str, float] = {}
+    agreement_deg: float | None = None
     budgets: list[Budget] = []
+    times_readout: bool = False
+    """Whether the getter should have been timed. Runs that 0.1.0 saved know nothing of that."""
     limits: dict[str, float] = {}
     known_limit: str | None = None
+    unlimited: str | None = None
+    """Why the input has no limits, if that is meant."""
+    gyr_bias: tuple[float, float, float] | None = None
+    """The true bias at the end, in rad/s, on an input that is made to have one."""
+    gyr_bias_error_deg_s: float | None = None
     settle_s: float = 0.0
-    """The filter starts in a way of its own, and is judged from this long after the start."""
+    """Seconds of the input itself that are left to the filter's start, in place of a lead-in."""
     true_heading: bool = True
     norm_tolerance: float = NORM_TOLERANCE
+    waiver: str | None = None
+    """Why this input's failures are accepted."""
+    unchecked: dict[str, str] = {}
+    """The checks that may go unmade, each with the project's reason."""
+    strict: bool = False
 
     def first_judged(self, recording: Recording) -> int:
         """The first sample after the declared start-up."""

@@ -10,6 +10,7 @@ from harness.core.errors import InputError, suggest
 from harness.core.recording import Recording
 from harness.verdict.accuracy import METRICS, error_angles, measure_accuracy
 from harness.verdict.capture import Capture, Criteria
+from harness.verdict.figures import beside
 from harness.verdict.outcome import Status, Verdict
 
 
@@ -40,14 +41,10 @@ def judge_accuracy(capture: Capture, criteria: Criteria, measured: Mapping[str, 
             raise InputError(f"unknown accuracy metric '{metric}'; {suggest(metric, METRICS)}")
     limits = {metric: limit for metric, limit in criteria.limits.items() if metric in measured}
     if not limits:
-        reason = "no limits are set" if measured else "there is no ground truth to judge on"
-        return Verdict(check="accuracy", status=Status.NOT_CHECKED, message=reason)
+        return _unjudged(capture, criteria, measured)
 
     missed = [metric for metric, limit in limits.items() if not measured[metric] <= limit]
-    message = ", ".join(
-        f"{metric} is {_figure(measured[metric])} (limit {limits[metric]:g})"
-        for metric in missed or limits
-    )
+    message = ", ".join(_against(name, measured[name], limits[name]) for name in missed or limits)
     if not missed:
         return Verdict(check="accuracy", status=Status.PASSED, message=message)
     if criteria.known_limit:
@@ -57,8 +54,28 @@ def judge_accuracy(capture: Capture, criteria: Criteria, measured: Mapping[str, 
     return Verdict(check="accuracy", status=Status.FAILED, message=message)
 
 
-def _figure(value: float) -> str:
-    return "never" if math.isinf(value) else f"{value:.3g}"
+def meets_limits(capture: Capture, criteria: Criteria) -> bool:
+    """Whether there are limits, and the output is within them."""
+    return judge_accuracy(capture, criteria, accuracy_of(capture, criteria)).status is Status.PASSED
+
+
+def _unjudged(capture: Capture, criteria: Criteria, measured: Mapping[str, float]) -> Verdict:
+    recording = capture.recording
+    if measured:
+        reason = criteria.unlimited or "no limits are set"
+    elif recording.truth is None:
+        reason = "there is no ground truth to judge on"
+    elif criteria.first_judged(recording) >= len(recording):
+        reason = "the input ends within the declared start-up"
+    else:
+        reason = "the ground truth has a gap wherever samples are scored"
+    declared = bool(measured and criteria.unlimited)
+    return Verdict(check="accuracy", status=Status.NOT_CHECKED, message=reason, declared=declared)
+
+
+def _against(metric: str, value: float, limit: float) -> str:
+    found, allowed = beside(value, limit)
+    return f"{metric} is {'never' if math.isinf(value) else found} (limit {allowed})"
 
 
 def _largest_error(capture: Capture, criteria: Criteria) -> str:

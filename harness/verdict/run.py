@@ -4,35 +4,60 @@ import math
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import cached_property
-
-import numpy as np
+from typing import Protocol
 
 from harness.core.arrays import Floats, Integers, Singles
-from harness.core.errors import FirmwareError, InputError, suggest
+from harness.core.errors import FirmwareError, InputError, InputReportError, suggest
 from harness.core.recording import Recording
+from harness.verdict.agreement.causes import Trial, explain_disagreement
 from harness.verdict.agreement.comparison import Agreement, judge_agreement
-from harness.verdict.agreement.diagnosis import diagnose
-from harness.verdict.agreement.references import Reference, find_golden, golden_names
+from harness.verdict.agreement.references import Program, Reference
+from harness.verdict.agreement.registry import find_golden, golden_names
+from harness.verdict.bias import judge_bias
 from harness.verdict.capture import Capture, Criteria
-from harness.verdict.invariants import judge_output
-from harness.verdict.limits import accuracy_of, judge_accuracy
+from harness.verdict.invariants import judge_output, non_finite_cause
+from harness.verdict.limits import accuracy_of, judge_accuracy, meets_limits
 from harness.verdict.outcome import GoldenFigures, RunResult, Status, Verdict
-from harness.verdict.timing import budgets_for, judge_timing, summarise
+from harness.verdict.timing import budgets_for, judge_timing, summarise, untimed_readout
 from harness.verdict.trace import make_trace
+from harness.verdict.waivers import as_declared, is_waived, needless_waiver
+
+NO_GOLDEN = 'this filter has no golden model; `golden = "host"` in imu-hil.toml gives it one'
+_ORDER = ("output", "agreement", "accuracy", "timing")
 
 
 class CheckFailedError(FirmwareError, AssertionError):
     """A run got a failing verdict."""
 
 
+class Investigator(Protocol):
+    """Makes further runs of a filter, to find out why one has failed."""
+
+    def trial(self) -> Trial | None:
+        """The filter on the short trial that tells the usual suspects apart."""
+
+    def cause_of_error(self, capture: Capture, criteria: Criteria, check: str) -> str | None:
+        """The convention or declaration that brings the filter to the truth, if there is one."""
+
+
 class Run:
     """What a board made of an input. Each assertion leaves its verdict in the run's result."""
 
-    def __init__(self, capture: Capture, criteria: Criteria, command: str = "") -> None:
-        self.capture = capture
+    def __init__(
+        self,
+        capture: Capture,
+        criteria: Criteria,
+        command: str = "",
+        *,
+        program: Program | None = None,
+        investigator: Investigator | None = None,
+    ) -> None:
+        self.streamed = capture
+        self.capture = capture.without_lead_in
         self.criteria = criteria
         self.command = command
         self.verdicts: dict[str, Verdict] = {}
+        self._program, self._investigator = program, investigator
 
     @property
     def recording(self) -> Recording:
@@ -52,7 +77,8 @@ class Run:
     @property
     def golden(self) -> Floats | None:
         """The golden model's orientation after each sample, if there is a model."""
-        return None if self._agreement is None else self._agreement.golden
+        found = self._agreement
+        return found.golden[self.streamed.lead_in :] if isinstance(found, Agreement) else None
 
     @cached_property
     def accuracy(self) -> dict[str, float]:
@@ -62,9 +88,12 @@ class Run:
     @property
     def result(self) -> RunResult:
         """The figures and the verdicts so far."""
+        checks = [check for check in _ORDER if check in self.verdicts]
+        verdicts = [self.verdicts[check] for check in dict.fromkeys([*checks, *self.verdicts])]
+        reminder = needless_waiver(verdicts, self.criteria)
         return self._figures.model_copy(
             update={
-                "verdicts": list(self.verdicts.values()),
+                "verdicts": [*verdicts, reminder] if reminder else verdicts,
                 "limits": self.criteria.limits,
                 "budget_cycles": min((each.cycles for each in self.criteria.budgets), default=None),
             }
@@ -76,10 +105,10 @@ class Run:
         if self.criteria.golden is None:
             raise InputError(
                 f"'{self.capture.filter}' has no golden model; call harness.register_golden in "
-                "conftest.py, or name one of ours as `golden` in imu-hil.toml"
+                "conftest.py, or set `golden` or `golden_firmware` in imu-hil.toml"
             )
-        self._require_judged(self._judge_agreement())
         self.require(self._judge_output(), self._judge_agreement())
+        self._require_judged(self._judge_agreement())
 
     def assert_accuracy(self, **limits: float) -> None:
         """Each metric, such as `heading_rmse_deg`, is within its limit: these or the scenario's."""
@@ -87,10 +116,10 @@ class Run:
         if limits:
             self.criteria = self.criteria.model_copy(update={"limits": limits, "known_limit": None})
         verdict = judge_accuracy(self.capture, self.criteria, self.accuracy)
+        self.require(verdict)
         self._require_judged(verdict)
         if unmeasured := sorted(set(limits) - set(self.accuracy)):
             raise InputError(f"{self._title}: {unmeasured[0]} cannot be measured on this input")
-        self.require(verdict)
 
     def assert_within_budget(
         self, *, cycles: float | None = None, microseconds: float | None = None
@@ -99,7 +128,7 @@ class Run:
         __tracebackhide__ = True
         own = budgets_for("", self.capture.setup.clock_hz, cycles, microseconds)
         self.criteria = self.criteria.model_copy(update={"budgets": self.criteria.budgets + own})
-        self.require(judge_timing(self.capture, self.criteria.budgets))
+        self.require(*self._judge_timing())
 
     def assert_passes(self) -> None:
         """Every check passes that can be made. The result says which could not."""
@@ -108,16 +137,18 @@ class Run:
 
     def judge(self) -> list[Verdict]:
         """The verdicts of `assert_passes`, without recording or raising."""
-        return [
+        verdicts = [
             self._judge_output(),
             self._judge_agreement(),
             judge_accuracy(self.capture, self.criteria, self.accuracy),
-            judge_timing(self.capture, self.criteria.budgets),
+            *self._judge_timing(),
+            judge_bias(self.capture, self.criteria),
         ]
+        return [self._settled(each) for each in verdicts if each]
 
     def record(self, *verdicts: Verdict) -> None:
         """Add verdicts to the result. A later one never replaces a failure of the same check."""
-        for verdict in verdicts:
+        for verdict in map(self._settled, verdicts):
             earlier = self.verdicts.get(verdict.check)
             if earlier is None or earlier.status.passes:
                 self.verdicts[verdict.check] = verdict
@@ -125,12 +156,13 @@ class Run:
     def require(self, *verdicts: Verdict) -> None:
         """Record verdicts, and raise if any does not pass."""
         __tracebackhide__ = True
-        self.record(*verdicts)
-        faults = [verdict for verdict in verdicts if not verdict.status.passes]
+        settled = [self._settled(each) for each in verdicts]
+        self.record(*settled)
+        faults = [verdict for verdict in settled if not verdict.status.passes]
         if any(verdict.status is Status.FAILED for verdict in faults):
             raise CheckFailedError(self._report(faults))
         if faults:
-            raise InputError(self._report(faults))
+            raise InputReportError(self._report(faults))
 
     @property
     def _title(self) -> str:
@@ -142,52 +174,94 @@ class Run:
 
     def _require_judged(self, verdict: Verdict) -> None:
         """An assertion that was asked for by name must not pass for want of something to check."""
-        if verdict.status is Status.NOT_CHECKED:
+        if verdict.status is Status.NOT_CHECKED and not self._settled(verdict).declared:
             raise InputError(f"{self._title}: {verdict.check} cannot be judged: {verdict.message}")
 
     def _judge_output(self) -> Verdict:
         return judge_output(self.capture, self.criteria.norm_tolerance)
 
+    def _judge_timing(self) -> list[Verdict]:
+        gap = untimed_readout(self.capture) if self.criteria.times_readout else None
+        return [judge_timing(self.streamed, self.criteria.budgets), *([gap] if gap else [])]
+
+    def _settled(self, verdict: Verdict) -> Verdict:
+        """A verdict with its cause, as the project's declarations leave it."""
+        is_astray = verdict.check in ("accuracy", "sample rate") and not verdict.status.passes
+        if is_astray and verdict.cause is None and not is_waived(verdict, self.criteria):
+            verdict = self._explain_error(verdict)
+        return as_declared(verdict, self.criteria)
+
+    def _explain_error(self, verdict: Verdict) -> Verdict:
+        found, cause = self._agreement, non_finite_cause(self.capture)
+        if not cause and isinstance(found, Agreement) and found.mismatch:
+            as_meant = replace(self.capture, quaternions=self.golden)  # type: ignore[arg-type]
+            cause = found.verdict.cause if meets_limits(as_meant, self.criteria) else None
+        if cause:  # which another verdict tells
+            return verdict.model_copy(update={"cause": cause})
+        if self._investigator:
+            cause = self._investigator.cause_of_error(self.capture, self.criteria, verdict.check)
+        return verdict.explained(cause) if cause else verdict.model_copy(update={"cause": ""})
+
     def _judge_agreement(self) -> Verdict:
-        if self._agreement is not None:
-            return self._agreement.verdict
-        reason = (
-            "the input ends within the declared start-up"
-            if self.criteria.golden
-            else "this filter has no golden model"
-        )
-        return Verdict(check="agreement", status=Status.NOT_CHECKED, message=reason)
+        found = self._agreement
+        return found.verdict if isinstance(found, Agreement) else found
 
     @cached_property
-    def _agreement(self) -> Agreement | None:
-        name, first = self.criteria.golden, self.criteria.first_judged(self.recording)
-        if name is None or first >= len(self.recording):
-            return None
-        golden = find_golden(name)
+    def _agreement(self) -> Agreement | Verdict:
+        """The comparison with the golden model, or why there is none."""
+        first = self.streamed.lead_in or self.criteria.first_judged(self.recording)
+        status = Status.NOT_CHECKED
+        if self.criteria.golden is None:
+            reason = NO_GOLDEN
+        elif first >= len(self.streamed.recording):
+            reason = "the input ends within the declared start-up"
+        else:
+            try:
+                return self._compare(self._reference(self.criteria.golden), first)
+            except InputError as error:
+                status, reason = Status.NOT_COMPARABLE, str(error)
+        cause = None if status.passes else "the golden model failed"
+        return Verdict(check="agreement", status=status, message=reason, cause=cause)
+
+    def _reference(self, name: str) -> Reference:
+        golden = self._program or find_golden(name)
         if golden is None:
             raise InputError(f"there is no golden model '{name}'; {suggest(name, golden_names())}")
-        reference = Reference(name, golden, self.criteria.golden_parameters)
-        found = judge_agreement(self.capture, reference, first)
-        if found.mismatch is None or not np.isfinite(self.quaternions).all():
+        return Reference(name, golden, self.criteria.golden_parameters, self.streamed.period)
+
+    def _compare(self, reference: Reference, first: int) -> Agreement:
+        def trial() -> Trial | None:
+            return self._investigator.trial() if self._investigator else None
+
+        def is_hopeless() -> bool:
+            return (made := trial()) is not None and made.is_hopeless()
+
+        streamed, own_deg = self.streamed, self.criteria.agreement_deg
+        found = judge_agreement(streamed, reference, first, own_deg, is_hopeless)
+        if found.mismatch is None or self.criteria.waiver:
             return found
-        cause = diagnose(self.capture, reference, first, found.mismatch.sample)
-        message = f"{found.verdict.message}; {cause}"
-        return replace(found, verdict=found.verdict.model_copy(update={"message": message}))
+        until_then = replace(
+            streamed, quaternions=streamed.quaternions[: found.mismatch.sample + 1]
+        )
+        if cause := non_finite_cause(until_then):
+            verdict = found.verdict.model_copy(update={"cause": cause})
+        else:
+            verdict = explain_disagreement(found, streamed, reference, first, own_deg, trial())
+        return replace(found, verdict=verdict)
 
     @cached_property
     def _figures(self) -> RunResult:
-        capture = self.capture
-        try:
-            agreement = self._agreement
-        except InputError:  # a broken golden model: the assertion that needs it says so
-            agreement = None
-        golden_deg = agreement.degrees if agreement else None
+        capture, streamed = self.capture, self.streamed
+        agreement = self._agreement if isinstance(self._agreement, Agreement) else None
+        golden_deg = agreement.degrees[streamed.lead_in :] if agreement else None
         return RunResult(
             filter=capture.filter,
             scenario=self.recording.name,
             samples=len(self.recording),
             verdicts=[],
             cycles=summarise(capture.cycles),
+            readout_cycles=capture.readout_cycles and round(capture.readout_cycles, 2),
+            lead_in_s=round(float(self.recording.time[0] - streamed.recording.time[0]), 3),
             golden=agreement.figures if agreement else GoldenFigures(),
             accuracy={
                 metric: round(value, 4) if math.isfinite(value) else None

@@ -10,7 +10,8 @@ from harness import CheckFailedError, InputError, Run, load_scenario
 from harness.core import quaternion
 from harness.golden import MODELS
 from harness.verdict.agreement.comparison import judge_agreement
-from harness.verdict.agreement.references import Reference, find_golden
+from harness.verdict.agreement.references import Reference
+from harness.verdict.agreement.registry import find_golden
 
 EVERY_PARAMETER = [
     (name, parameter.name, parameter.default)
@@ -185,7 +186,7 @@ def test_a_golden_model_may_come_from_an_entry_point(tmp_path, monkeypatch):
     entries = "[imu_hil.golden]\npublished = published_model:model\nbroken = no_such_module:model\n"
     (tmp_path / "published-1.dist-info" / "entry_points.txt").write_text(entries)
     monkeypatch.syspath_prepend(tmp_path)
-    monkeypatch.setattr("harness.verdict.agreement.references._registered", {})
+    monkeypatch.setattr("harness.verdict.agreement.registry._registered", {})
     assert find_golden("published").__module__ == "published_model"
     with pytest.raises(InputError, match=r"'broken' .* does not load"):
         find_golden("broken")

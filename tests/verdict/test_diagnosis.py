@@ -9,7 +9,7 @@ from harness import Run
 from harness.bench.bench import Bench
 from harness.build import BuildSettings, build_firmware
 from harness.core.paths import firmware_dir
-from harness.verdict.agreement.diagnosis import NO_SUSPECT, OWN_START
+from harness.verdict.agreement.causes import NO_SUSPECT, OWN_START
 from tests.filters.halved_field import firmware_with_halved_field
 
 # The numbers are those of buggy_filters.c.

@@ -9,7 +9,7 @@ static void reset(const float *values) {
     complementary_reset(&filter, values[0], values[1]);
 }
 
-static void update(const HilSample *sample) { /* only this is timed */
+static void update(const HilSample *sample) { /* what is timed */
     complementary_update(&filter, sample->dt, sample->gyr, sample->acc, sample->mag);
 }
 

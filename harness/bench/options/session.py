@@ -8,12 +8,16 @@ from harness.core.errors import InputError
 
 RESULTS_FOLDER = "hil-results"
 
-INPUT = Option("input", "a scenario or recording for the acceptance suite", "INPUT", True)
+INPUT = Option("input", "a scenario, recording or pattern for the acceptance suite", "INPUT", True)
+EXCLUDE = Option("exclude", "leave out the inputs that match, as in 'lockout_*'", "PATTERN", True)
+STRICT = Option("strict", "fail whatever is not checked, unless the project declares it")
 BASELINE = Option("baseline", "fail on a regression against this baseline", "FILE")
 SAVE_BASELINE = Option("save-baseline", "put the passing runs' figures in this baseline", "FILE")
 HISTORY = Option("history", f"the history's folder (default: {RESULTS_FOLDER}/history)", "DIR")
 
 OPTIONS = (
+    EXCLUDE,
+    STRICT,
     Option("json", "write the results to this file as well", "FILE"),
     Option(
         "results", f"for the results, report and failed runs (default: {RESULTS_FOLDER})", "DIR"

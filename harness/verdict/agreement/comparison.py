@@ -1,16 +1,18 @@
 """Whether the board computed what the golden model does, sample by sample."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from harness.core.arrays import Floats
+from harness.core.arrays import Flags, Floats
 from harness.core.errors import InputError
+from harness.core.readings import has_direction
 from harness.golden import GoldenModel, attitude
-from harness.verdict.agreement.free_run import free_run_tolerance
-from harness.verdict.agreement.references import Reference
-from harness.verdict.agreement.rounding import angles
+from harness.verdict.agreement.free_run import FreeRun
+from harness.verdict.agreement.references import Program, Reference
+from harness.verdict.agreement.rounding import WIDEST, angles
 from harness.verdict.agreement.windows import (
     Mismatch,
     Windows,
@@ -19,8 +21,13 @@ from harness.verdict.agreement.windows import (
     orientation_entries,
 )
 from harness.verdict.capture import Capture
+from harness.verdict.figures import beside
 from harness.verdict.outcome import GoldenFigures, Status, Verdict
 
+ONLY_ON_THE_BOARD = (
+    "the same sources give no orientation on this computer; look for an uninitialised variable "
+    "or other undefined behaviour"
+)
 _WINDOW = 8
 
 
@@ -33,49 +40,60 @@ class Agreement:
     golden: Floats
     """The model's quaternions, running freely."""
     degrees: Floats
-    """The board's distance from them; zero during a declared start-up."""
+    """The board's distance from them; zero where they were not compared."""
     mismatch: Mismatch | None
 
 
-def judge_agreement(capture: Capture, reference: Reference, first: int = 0) -> Agreement:
-    """Compare from sample `first` on: in windows where the board's state is known, else freely."""
-    golden, state = _run_freely(capture, reference, first)
-    apart = angles(capture.quaternions, golden)
-    apart[:first] = 0
-    worst = int(apart.argmax())
+def judge_agreement(
+    capture: Capture,
+    reference: Reference,
+    first: int = 0,
+    own_deg: float | None = None,
+    is_hopeless: Callable[[], bool] = lambda: False,
+) -> Agreement:
+    """Compare from sample `first` on: in windows where the board's state is known, else freely.
+
+    `own_deg` is a team's own tolerance for the free run, which then also excuses a window.
+    """
+    free = run_freely(capture, reference, first)
+    if not free.counted.any():
+        raise InputError(
+            f"the golden model '{reference.name}' gives no orientation at "
+            f"{capture.where(first)} of {capture.recording.name}, nor later; "
+            "make it handle that input"
+        )
+    degrees = np.where(free.counted, np.degrees(angles(capture.quaternions, free.golden)), 0.0)
+    failed = ~free.counted & (np.arange(len(degrees)) >= first)
 
     windows = known_windows(capture, reference, first)
-    window_max_deg = None
+    if windows is not None and failed.any():
+        windows = windows[: int(windows.last.searchsorted(failed.argmax()))] or None
+    mismatch = window_max_deg = None
     if windows is not None:
-        comparison = compare_windows(reference, capture.samples, capture.quaternions, windows)
-        mismatch = comparison.mismatch
-        window_max_deg = math.degrees(comparison.max_angle)
-        passed = f"within {window_max_deg:.2g}° of {reference.name} in restarted windows"
-    else:
-        tolerance = free_run_tolerance(
-            reference, capture.samples[first:], state, golden[first:], float(apart[worst])
-        )
-        over = int(np.argmax(apart > tolerance))
-        departs = apart[over] > tolerance
-        mismatch = Mismatch(over, None, float(apart[over]), tolerance) if departs else None
-        passed = (
-            f"within {math.degrees(apart[worst]):.2g}° of {reference.name} in a free run, with a "
-            f"tolerance of {math.degrees(tolerance):.2g}°; its state was not checked"
+        in_windows = compare_windows(reference, capture.samples, capture.quaternions, windows)
+        mismatch, undecided = in_windows.mismatch, in_windows.undecided
+        window_max_deg = math.degrees(in_windows.max_angle)
+        how = f"within {window_max_deg:.2g}° of {reference.name} in restarted windows"
+    if windows is None or (mismatch and own_deg):
+        freely = free.compare(capture.quaternions, own_deg and math.radians(own_deg), is_hopeless)
+        mismatch, undecided = freely.mismatch, freely.undecided
+        how = (
+            f"within {degrees[~undecided].max(initial=0):.2g}° of {reference.name} in a free run"
+            f"{f', against your {own_deg:g}°' if own_deg else ''}; its state was not checked"
         )
 
-    degrees = np.degrees(apart)
-    if mismatch is None:
-        verdict = Verdict(check="agreement", status=Status.PASSED, message=passed)
+    if mismatch:
+        verdict = _departure(mismatch, capture, reference.name, degrees, own_deg)
+    elif failed.any():
+        verdict = _model_failed(capture, reference, failed)
+    elif undecided.any():
+        verdict = _undecided(capture, undecided, degrees, own_deg or math.degrees(WIDEST))
     else:
-        message = (
-            f"{_describe(mismatch, capture, reference.name)}; running freely, the orientations "
-            f"are up to {degrees[worst]:.3g}° apart, at {capture.where(worst)}"
-        )
-        verdict = Verdict(check="agreement", status=Status.FAILED, message=message)
+        verdict = Verdict(check="agreement", status=Status.PASSED, message=how)
     figures = GoldenFigures(
-        model=reference.name, max_deg=float(degrees[worst]), window_max_deg=window_max_deg
+        model=reference.name, max_deg=float(degrees.max()), window_max_deg=window_max_deg
     )
-    return Agreement(verdict, figures, golden, degrees, mismatch)
+    return Agreement(verdict, figures, free.golden, degrees, mismatch)
 
 
 def known_windows(capture: Capture, reference: Reference, first: int = 0) -> Windows | None:
@@ -112,38 +130,66 @@ def _windows_from_output(
     return cut_windows(index, states)
 
 
-def _run_freely(capture: Capture, reference: Reference, first: int) -> tuple[Floats, Floats | None]:
-    """The model's quaternions, and its state before sample `first` if it shows one.
-
-    After a declared start-up, a model that allows it takes over the board's orientation.
-    """
-    model, state = reference.golden, None
-    if isinstance(model, GoldenModel):
+def run_freely(capture: Capture, reference: Reference, first: int) -> FreeRun:
+    """After the filter's start-up, a model that allows it takes over the board's orientation."""
+    model, run = reference.golden, reference.run
+    if first and isinstance(model, GoldenModel):
         state = np.zeros(len(model.state_names))
-        golden = reference.run(capture.samples[:first], state)
-        if first and (orientation := orientation_entries(model)):
+        before = reference.run(capture.samples[:first], state)
+        if orientation := orientation_entries(model):
             state[orientation] = np.nan_to_num(capture.quaternions[first - 1])
-        rest = reference.run(capture.samples[first:], state.copy())
-        golden = np.concatenate((golden, rest)) if first else rest
-    else:
-        golden = reference.run(capture.samples)
-    unusable = ~(np.isfinite(golden[first:]).all(axis=1) & golden[first:].any(axis=1))
-    if unusable.any():
-        raise InputError(
-            f"the golden model '{reference.name}' gives no orientation at "
-            f"{capture.where(first + int(unusable.argmax()))} of {capture.recording.name}; "
-            "make it handle that input"
-        )
-    return golden, state
+
+        def run(samples: Floats) -> Floats:  # type: ignore[misc]
+            return np.concatenate((before, reference.run(samples[first:], state.copy())))
+
+    golden = run(capture.samples)
+    counted = has_direction(golden) & (np.arange(len(golden)) >= first)
+    return FreeRun(run, capture.samples, golden, counted)
 
 
-def _describe(mismatch: Mismatch, capture: Capture, name: str) -> str:
+def _departure(
+    mismatch: Mismatch, capture: Capture, name: str, degrees: Floats, own_deg: float | None
+) -> Verdict:
     if mismatch.entry is None:
         what, unit, scale = "the orientation", "°", math.degrees(1)
     else:
         what, unit, scale = f"the state entry {mismatch.entry}", "", 1.0
-    return (
+    found, allowed = beside(mismatch.difference * scale, mismatch.tolerance * scale)
+    worst = int(degrees.argmax())
+    message = (
         f"{what} first departs from the golden model ({name}) at {capture.where(mismatch.sample)}, "
-        f"by {mismatch.difference * scale:.3g}{unit} where rounding explains "
-        f"{mismatch.tolerance * scale:.2g}{unit}"
+        f"by {found}{unit} where {'the tolerance is' if own_deg else 'rounding explains'} "
+        f"{allowed}{unit}"
     )
+    if worst > mismatch.sample and (mismatch.entry or degrees[worst] > 1.01 * float(found)):
+        message += (
+            f"; running freely, the orientations are up to {degrees[worst]:.3g}° apart, "
+            f"at {capture.where(worst)}"
+        )
+    return Verdict(check="agreement", status=Status.FAILED, message=message, size=degrees[worst])
+
+
+def _model_failed(capture: Capture, reference: Reference, failed: Flags) -> Verdict:
+    message = (
+        f"the golden model '{reference.name}' failed: it gives no orientation for "
+        f"{failed.sum():,} samples, the first at {capture.where(int(failed.argmax()))}; "
+        "the others agree"
+    )
+    cause = "the golden model failed on part of the input: it gives NaN, infinity or zero"
+    if not has_direction(capture.quaternions[failed]).any():
+        message = cause = "neither the board nor the golden model gives an orientation throughout"
+    elif isinstance(reference.golden, Program) and reference.golden.has_same_sources:
+        verdict = Verdict(check="agreement", status=Status.FAILED, message=message)
+        return verdict.explained(ONLY_ON_THE_BOARD)
+    return Verdict(check="agreement", status=Status.NOT_CHECKED, message=message, cause=cause)
+
+
+def _undecided(capture: Capture, undecided: Flags, degrees: Floats, widest_deg: float) -> Verdict:
+    cause = (
+        f"on part of the input, rounding alone can move the golden model by over {widest_deg:g}°"
+    )
+    message = (
+        f"{cause}, and the board is up to {degrees[undecided].max():.3g}° from it there: "
+        f"{undecided.sum():,} samples, the first at {capture.where(int(undecided.argmax()))}"
+    )
+    return Verdict(check="agreement", status=Status.NOT_CHECKED, message=message, cause=cause)

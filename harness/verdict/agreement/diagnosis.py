@@ -1,50 +1,62 @@
 """Why agreement failed: each usual suspect is put into the golden model and tried on the output.
 
-A suspect is named only if the board then passes the very comparison that it failed.
+A suspect is named only if, with it, next to nothing is left of the difference.
 """
 
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
 from typing import Protocol
 
 import numpy as np
 
 from harness.core.arrays import Floats
 from harness.core.errors import InputError
+from harness.core.readings import has_direction
 from harness.golden import GoldenModel
 from harness.verdict.agreement.comparison import known_windows
-from harness.verdict.agreement.free_run import free_run_tolerance
+from harness.verdict.agreement.free_run import FreeRun
 from harness.verdict.agreement.references import Reference
-from harness.verdict.agreement.rounding import EPSILON, angles
-from harness.verdict.agreement.suspects import Family, Suspect, fitted_suspects, fixed_suspects
+from harness.verdict.agreement.rounding import angles
+from harness.verdict.agreement.suspects import (
+    NO_BUG,
+    Change,
+    Family,
+    ModelChange,
+    Suspect,
+    fitted_suspects,
+    fixed_suspects,
+)
 from harness.verdict.agreement.windows import Windows, compare_windows, misfit, orientation_entries
 from harness.verdict.capture import Capture
 
-NO_SUSPECT = "none of the usual suspects explains it"
-OWN_START = "it differs only in how it starts; if that is meant, declare `settle_s` in imu-hil.toml"
-
-_STRETCH = 400
-"""Windows that a suspect must explain, from the first mismatch on."""
 _PROBES = 24
-"""Those of them on which suspects are ranked and fitted."""
-_FREE_SAMPLES = 400
-"""Samples after the first mismatch that a suspect must explain in a free run."""
-_LONGEST_FREE_RUN = {True: 30_000, False: 1_500}
-"""By whether the model is compiled. Some five hundred runs of more would take minutes."""
+"""The windows on which suspects are ranked and fitted."""
+_EVIDENT, _MORE_SAMPLES = 3e-4, 12
+"""In a free run that is done on the samples until the difference is so many radians, and a few."""
+_LEFT_OF_DIFFERENCE = 1 / 50
 _CANDIDATES = 4
-_FACTORS = np.linspace(-math.log(64), math.log(64), 13)
+_FACTORS = np.linspace(-math.log(64), math.log(64), 7)
 
 
-class _Evidence(Protocol):
+class Evidence(Protocol):
+    """The board's output, ready to try suspects on."""
+
+    reference: Reference
+    samples: Floats
+
     def misfit(self, suspect: Suspect) -> float:
         """A quick measure, which falls as a suspect nears the truth."""
 
     def explained_by(self, suspect: Suspect) -> bool:
         """Whether agreement holds with the suspect allowed for."""
 
+    def is_convicted(self, suspect: Suspect) -> bool:
+        """Whether it does so by far, and not just by the tolerance."""
 
-@dataclass(frozen=True)
+
+@dataclass
 class _InWindows:
     reference: Reference
     samples: Floats
@@ -61,97 +73,112 @@ class _InWindows:
             windows = replace(windows, before=windows.before.copy(), after=windows.after.copy())
             windows.before[:, entries] = quaternions[windows.first - 1]
             windows.after[:, entries] = quaternions[windows.last]
-        return (
-            suspect.reference or self.reference,
-            suspect.samples(self.samples),
-            quaternions,
-            windows,
-        )
+        return suspect.model(self.reference), suspect.samples(self.samples), quaternions, windows
 
     def misfit(self, suspect: Suspect) -> float:
         probes = self.windows[:: math.ceil(len(self.windows) / _PROBES)]
         return misfit(*self._with(suspect, probes))
 
     def explained_by(self, suspect: Suspect) -> bool:
-        return compare_windows(*self._with(suspect, self.windows)).mismatch is None
+        found = compare_windows(*self._with(suspect, self.windows))
+        return found.mismatch is None
+
+    def is_convicted(self, suspect: Suspect) -> bool:
+        return self.explained_by(suspect)  # this tolerance leaves no room for a near miss
 
 
-@dataclass(frozen=True)
+@dataclass
 class _InFreeRun:
     reference: Reference
     samples: Floats
     quaternions: Floats
     first: int
+    own_tolerance: float | None
 
-    def _golden(self, suspect: Suspect) -> tuple[Floats, Floats]:
-        golden = (suspect.reference or self.reference).run(suspect.samples(self.samples))
-        return golden, angles(suspect.output(self.quaternions), golden)[self.first : -1]
+    def __post_init__(self) -> None:
+        self._run_with = lru_cache(maxsize=4)(self._run_with)  # type: ignore[method-assign]
+
+    def _run_with(self, change: Change, model: ModelChange, count: int) -> FreeRun:
+        """Kept, since the suspects that concern the output all share one run."""
+        run, samples = model(self.reference).run, change(self.samples)[:count]
+        golden, index = run(samples), np.arange(count)
+        # A lagging output never shows its last sample.
+        counted = has_direction(golden) & (index >= self.first) & (index < len(self.samples) - 1)
+        return FreeRun(run, samples, golden, counted)
+
+    def _apart(self, suspect: Suspect, count: int) -> Floats:
+        try:
+            golden = self._run_with(suspect.samples, suspect.model, count).golden
+        except InputError:  # a user's model may refuse what a suspect feeds it
+            return np.full(count, np.pi)
+        apart = angles(suspect.output(self.quaternions)[:count], golden)
+        return apart[self.first : len(self.samples) - 1]
+
+    @cached_property
+    def _as_it_is(self) -> Floats:
+        return self._apart(NO_BUG, len(self.samples))
 
     def misfit(self, suspect: Suspect) -> float:
-        try:
-            return float(np.log1p(self._golden(suspect)[1] / EPSILON).mean())
-        except InputError:  # a user's model may refuse what a suspect feeds it
-            return math.inf
+        evident = self._as_it_is >= min(_EVIDENT, self._as_it_is.max())
+        count = min(self.first + int(evident.argmax()) + _MORE_SAMPLES, len(self.samples))
+        return float(np.mean(self._apart(suspect, count) ** 2))
 
     def explained_by(self, suspect: Suspect) -> bool:
-        golden, apart = self._golden(suspect)
-        model, worst = suspect.reference or self.reference, float(apart.max())
-        return worst <= free_run_tolerance(
-            model, suspect.samples(self.samples), None, golden, worst
+        try:
+            free = self._run_with(suspect.samples, suspect.model, len(self.samples))
+            output = suspect.output(self.quaternions)
+            return free.compare(output, self.own_tolerance, lambda: True).mismatch is None
+        except InputError:
+            return False
+
+    def is_convicted(self, suspect: Suspect) -> bool:
+        left = self._apart(suspect, len(self.samples))
+        is_small = np.linalg.norm(left) <= _LEFT_OF_DIFFERENCE * np.linalg.norm(self._as_it_is)
+        return bool(is_small) and self.explained_by(suspect)
+
+
+def evidence_of(
+    capture: Capture, reference: Reference, first: int, own_deg: float | None = None
+) -> Evidence:
+    """A run as evidence: in windows, unless a tolerance of the team's own is wider than theirs."""
+    samples, quaternions = capture.samples.astype(float), capture.quaternions.astype(float)
+    windows = None if own_deg else known_windows(capture, reference, first)
+    # A bug in the input or output also changes the start, in ways that no suspect predicts.
+    # The last window goes too: a lagging output never shows its final sample.
+    if windows and (later := windows[1:-1]):
+        return _InWindows(reference, samples, quaternions, later)
+    return _InFreeRun(reference, samples, quaternions, first, own_deg and math.radians(own_deg))
+
+
+def find_culprits(evidence: Evidence) -> list[Suspect]:
+    """Each suspect that explains the output. More than one means that they act alike."""
+    with np.errstate(all="ignore"):
+        as_it_is = evidence.misfit(NO_BUG)
+        if not 0 < as_it_is < math.inf:
+            return []
+
+        def convicted(suspects: Iterator[Suspect]) -> list[Suspect]:
+            # Rounded, so that of two which fit alike the likelier stays first.
+            scored = [(round(evidence.misfit(each) / as_it_is, 2), each) for each in suspects]
+            scored.sort(key=lambda pair: pair[0])
+            best = (each for score, each in scored[:_CANDIDATES] if score < 1)
+            return list(filter(evidence.is_convicted, best))
+
+        families = fitted_suspects(evidence.reference, evidence.samples[:, 0])
+        return convicted(fixed_suspects(evidence.reference)) or convicted(
+            _fit(evidence, each) for each in families
         )
 
 
-def diagnose(capture: Capture, reference: Reference, first: int, mismatch: int) -> str:
-    """The cause of a disagreement that begins at sample `mismatch`, or that none was found."""
-    windows = known_windows(capture, reference, first)
-    evidence: _Evidence
-    if windows is None:
-        stop = mismatch + _FREE_SAMPLES
-        if mismatch > _LONGEST_FREE_RUN[isinstance(reference.golden, GoldenModel)]:
-            return "it begins too late in the run to try the usual suspects; try a shorter input"
-        evidence = _InFreeRun(reference, *_excerpt(capture, 0, stop), first)
-    else:
-        # A bug in the input or output also changes the start, in ways that no suspect predicts.
-        # The last window goes too: a lagging output never shows its final sample.
-        later = windows[1:-1]
-        found = compare_windows(reference, capture.samples, capture.quaternions, later).mismatch
-        if found is None:
-            return OWN_START if later and mismatch <= windows.last[0] else NO_SUSPECT
-        later = later[int(later.last.searchsorted(found.sample)) :][:_STRETCH]
-        start = int(later.first[0]) - 1
-        shifted = replace(later, first=later.first - start, last=later.last - start)
-        evidence = _InWindows(reference, *_excerpt(capture, start, later.last[-1] + 2), shifted)
-    with np.errstate(all="ignore"):
-        suspects = _candidates(evidence, reference, capture.recording.period)
-        culprit = next(filter(evidence.explained_by, suspects), None)
-    return f"it is explained by {culprit.cause}" if culprit else NO_SUSPECT
-
-
-def _excerpt(capture: Capture, start: int, stop: int) -> tuple[Floats, Floats]:
-    return capture.samples[start:stop].astype(float), capture.quaternions[start:stop].astype(float)
-
-
-def _candidates(evidence: _Evidence, reference: Reference, period: float) -> Iterator[Suspect]:
-    """The suspects worth a full comparison. One that fits no better than no bug is none."""
-    as_it_is = evidence.misfit(Suspect("no bug"))
-
-    def best(suspects: list[Suspect]) -> list[Suspect]:
-        # Rounded, so that of two which fit alike the likelier stays first.
-        scored = [(round(evidence.misfit(each) / as_it_is, 2), each) for each in suspects]
-        scored.sort(key=lambda pair: pair[0])
-        return [each for score, each in scored[:_CANDIDATES] if score < 1]
-
-    if 0 < as_it_is < math.inf:
-        yield from best(list(fixed_suspects(reference)))
-        yield from best([_fit(evidence, each) for each in fitted_suspects(reference, period)])
-
-
-def _fit(evidence: _Evidence, family: Family) -> Suspect:
+def _fit(evidence: Evidence, family: Family) -> Suspect:
     from scipy.optimize import minimize_scalar
 
     def cost(logarithm: float) -> float:
         return evidence.misfit(family(math.exp(logarithm)))
 
-    nearest, step = min(_FACTORS, key=cost), _FACTORS[1] - _FACTORS[0]
+    costs = list(map(cost, _FACTORS))
+    nearest, step = _FACTORS[np.argmin(costs)], _FACTORS[1] - _FACTORS[0]
+    if min(costs) == max(costs):  # it has no effect
+        return family(1.0)
     found = minimize_scalar(cost, bounds=(nearest - step, nearest + step), options={"xatol": 1e-7})
     return family(math.exp(found.x))

@@ -1,70 +1,46 @@
-"""The golden models that a filter can be held against: ours, and those that users register."""
+"""A golden model of any kind behind one call."""
 
 import inspect
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from importlib.metadata import entry_points
 from typing import Any
 
 import numpy as np
 
 from harness.core.arrays import Floats, Singles
 from harness.core.errors import HilError, InputError
+from harness.core.period import usual_period
 from harness.core.recording import Recording
-from harness.golden import MODELS
 from harness.golden.model import GoldenModel
 
-ENTRY_POINT_GROUP = "imu_hil.golden"
 BLOCK = 32_768
 """Samples converted to float64 at a time, which bounds the memory of a long run."""
-
-Golden = GoldenModel | Callable[..., Any]
-_registered: dict[str, Golden] = {}
+PERIOD_KEYWORD = "sample_period"
 
 
-def register_golden(name: str, model: Golden) -> None:
-    """Make `model` the golden model of the filter `name`.
+class Program(ABC):
+    """Another build of the filter, serving as its golden model."""
 
-    It is a class whose `update(dt, gyr, acc, mag)` returns w, x, y, z, a function from a
-    `Recording` to an (n, 4) array, or a `GoldenModel`. A class or function is given the filter's
-    parameters as keywords. `mag` is None where there is no reading.
-    """
-    if not (isinstance(model, GoldenModel) or callable(model)):
-        raise InputError(
-            f"the golden model of '{name}' is a {type(model).__name__}; "
-            "register a class, a function or a GoldenModel"
-        )
-    _registered[name] = model
+    name: str
+    has_same_sources: bool
+    """If so, no orientation from it is a difference like any other, not a fault of the model."""
+
+    @abstractmethod
+    def run(self, samples: Singles, parameters: Mapping[str, float], period: float) -> Singles:
+        """The orientation after each sample, from a fresh start. InputError if it crashes."""
 
 
-def golden_names() -> list[str]:
-    """Every name that `find_golden` knows."""
-    installed = sorted(entry_points(group=ENTRY_POINT_GROUP).names)
-    return list(dict.fromkeys([*MODELS, *_registered, *installed]))
-
-
-def find_golden(name: str) -> Golden | None:
-    """The golden model of this name: a registered one, else ours, else an installed one."""
-    if name in _registered:
-        return _registered[name]
-    if name in MODELS:
-        return MODELS[name]
-    for entry in entry_points(group=ENTRY_POINT_GROUP, name=name):
-        try:
-            register_golden(name, entry.load())
-        except (ImportError, AttributeError) as error:
-            raise InputError(
-                f"the golden model '{name}' ({entry.value}) does not load: {error}; "
-                "reinstall or remove its package"
-            ) from error
-    return _registered.get(name)
+Golden = GoldenModel | Program | Callable[..., Any]
 
 
 def parameter_names(golden: Golden) -> list[str] | None:
     """The parameters of a golden model, or None if it takes any."""
     if isinstance(golden, GoldenModel):
         return [each.name for each in golden.parameters]
+    if isinstance(golden, Program):
+        return None
     signature = list(inspect.signature(golden).parameters.values())
     if any(each.kind is each.VAR_KEYWORD for each in signature):
         return None
@@ -78,6 +54,8 @@ class Reference:
     name: str
     golden: Golden
     parameters: Mapping[str, float]
+    period: float | None = None
+    """The sample period that the board was told of; by default that of the samples."""
 
     @cached_property
     def values(self) -> Floats:
@@ -89,7 +67,12 @@ class Reference:
     def run(self, samples: Singles | Floats, state: Floats | None = None) -> Floats:
         """The orientation after each sample. A `GoldenModel` goes on from `state`, in place."""
         if not isinstance(self.golden, GoldenModel):
-            return self._run_foreign(self.golden, samples.astype(np.float64))
+            period = self.period or usual_period(samples[:, 0])
+            if not isinstance(self.golden, Program):
+                return self._run_python(self.golden, samples.astype(np.float64), period)
+            with np.errstate(over="ignore"):
+                singles = samples.astype(np.float32)
+            return self.golden.run(singles, self.parameters, period).astype(np.float64)
         state = np.zeros(len(self.golden.state_names)) if state is None else state
         values = self.values
         quaternions = np.empty((len(samples), 4))
@@ -99,17 +82,20 @@ class Reference:
             self.golden.advance(state, values, rows, quaternions[block])
         return quaternions
 
-    def _run_foreign(self, golden: Callable[..., Any], samples: Floats) -> Floats:
+    def _run_python(self, golden: Callable[..., Any], samples: Floats, period: float) -> Floats:
+        keywords = dict(self.parameters)
+        if PERIOD_KEYWORD in inspect.signature(golden).parameters:
+            keywords.setdefault(PERIOD_KEYWORD, period)
         try:
             with np.errstate(all="ignore"):
                 if inspect.isclass(golden):
-                    answer = _step_through(golden(**self.parameters), samples)
+                    answer = _step_through(golden(**keywords), samples)
                 else:
-                    answer = golden(_as_recording(self.name, samples), **self.parameters)
+                    answer = golden(_as_recording(self.name, samples), **keywords)
             quaternions = np.asarray(answer, dtype=np.float64)
         except HilError:
             raise
-        except Exception as error:
+        except (Exception, SystemExit) as error:
             frame = inspect.trace()[-1]
             raise InputError(
                 f"{frame.filename}:{frame.lineno}: the golden model '{self.name}' raised "
@@ -125,9 +111,10 @@ class Reference:
 
 def _step_through(model: Any, samples: Floats) -> list[Floats]:
     # Each answer is copied, since a model may return the array that it goes on to change.
+    has_mag = np.count_nonzero(samples[:, 7:], axis=1).tolist()
     return [
-        np.array(model.update(row[0], row[1:4], row[4:7], row[7:] if row[7:].any() else None))
-        for row in samples
+        np.array(model.update(row[0], row[1:4], row[4:7], row[7:] if mag else None))
+        for row, mag in zip(samples, has_mag, strict=True)
     ]
 
 

@@ -1,14 +1,18 @@
 """Rounding-sized perturbations, to measure how far a filter amplifies rounding on given data."""
 
+import math
+
 import numpy as np
 
 from harness.core.arrays import Floats, Singles
-from harness.core.quaternion import angle_between
+from harness.core.quaternion import angle_between, conjugate, multiply
 from harness.verdict.agreement.references import BLOCK
 
 EPSILON = float(np.finfo(np.float32).eps)
 NUDGE = 2 * EPSILON
 """The standard deviation of a perturbation: what a few dozen float32 operations leave."""
+WIDEST = math.radians(1)
+"""Two orientations further apart than this never count as agreeing, whatever rounding explains."""
 
 
 def nudge_samples(samples: Singles | Floats, random: np.random.Generator) -> Floats:
@@ -34,5 +38,19 @@ def angles(first: Singles | Floats, second: Singles | Floats) -> Floats:
         for start in range(0, len(first), BLOCK):
             block = slice(start, start + BLOCK)
             result[block] = angle_between(first[block].astype(float), second[block].astype(float))
+    result[~np.isfinite(result)] = np.pi
+    return result
+
+
+def tilts(first: Singles | Floats, second: Singles | Floats) -> Floats:
+    """The part of that angle which is no turn about the vertical."""
+    result = np.empty(len(first))
+    with np.errstate(all="ignore"):
+        for start in range(0, len(first), BLOCK):
+            block = slice(start, start + BLOCK)
+            w, x, y, z = multiply(
+                first[block].astype(float), conjugate(second[block].astype(float))
+            ).T
+            result[block] = 2 * np.arctan2(np.hypot(x, y), np.hypot(w, z))
     result[~np.isfinite(result)] = np.pi
     return result

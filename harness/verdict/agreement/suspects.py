@@ -10,18 +10,27 @@ import numpy as np
 
 from harness.core import quaternion
 from harness.core.arrays import Floats
+from harness.core.period import usual_period
 from harness.core.units import STANDARD_GRAVITY
 from harness.golden import GoldenModel
-from harness.verdict.agreement.halved_field import with_halved_field
+from harness.verdict.agreement.madgwick_copies import HALVED_FIELD, is_madgwicks, with_halved_field
 from harness.verdict.agreement.references import Reference
 
 Change = Callable[[Floats], Floats]
+ModelChange = Callable[[Reference], Reference]
 
 _DT = slice(0, 1)
 _SENSORS = {"gyroscope": slice(1, 4), "accelerometer": slice(4, 7), "magnetometer": slice(7, 10)}
 _READINGS = {**_SENSORS, "whole sensor": slice(1, 10)}
 _HALF = math.sqrt(0.5)
-_TO_OUR_FRAME = {"east-north-up": (_HALF, 0, 0, -_HALF), "north-east-down": (0, 1, 0, 0)}
+_TO_OUR_FRAME = {
+    "east-north-up": (_HALF, 0, 0, -_HALF),
+    "north-west-up where east-north-up is declared": (_HALF, 0, 0, _HALF),
+    "north-east-down for north-west-up, or the reverse": (0, 1, 0, 0),
+    "east-north-up where north-east-down is declared": (0, _HALF, -_HALF, 0),
+    "north-east-down where east-north-up is declared": (0, _HALF, _HALF, 0),
+    "south-east-up: its heading is half a turn off": (0, 0, 0, 1),
+}
 
 
 @dataclass(frozen=True)
@@ -33,9 +42,11 @@ class Suspect:
     """Turns the input into what the firmware would in effect have seen."""
     output: Change = np.asarray
     """Undoes the bug in the board's quaternions."""
-    reference: Reference | None = None
-    """The golden model with the bug in it."""
+    model: ModelChange = lambda reference: reference
+    """Puts the bug into the golden model."""
 
+
+NO_BUG = Suspect("no bug")
 
 Family = Callable[[float], Suspect]
 """Suspects that differ by a positive factor, which has to be fitted. 1 is no bug."""
@@ -52,22 +63,32 @@ def fixed_suspects(reference: Reference) -> Iterator[Suspect]:
         ("a wrong unit: it takes the accelerometer's g as m/s²", acc, 1 / STANDARD_GRAVITY),
     ):
         yield Suspect(cause, samples=partial(_scaled, columns, factor))
-    yield from _output_suspects()
-    if halved := with_halved_field(reference.golden):
-        cause = "a halved reference field, as in a widely copied C file of Madgwick's filter"
-        yield Suspect(cause, reference=replace(reference, golden=halved))
+    yield from output_suspects()
+    yield Suspect("one sample of lag: the output is that of the sample before", output=_advanced)
+    if isinstance(reference.golden, GoldenModel) and is_madgwicks(reference.golden):
+        halved = with_halved_field(reference.golden)
+        yield Suspect(HALVED_FIELD, model=partial(replace, golden=halved))
+    yield Suspect(
+        "a wrong dt: it takes every step to be the usual period; if that is meant, declare "
+        "`rate_hz`",
+        samples=_steadied,
+    )
+    if not isinstance(reference.golden, GoldenModel):  # whose parameters have a range
+        for name in filter(reference.parameters.get, reference.parameters):
+            yield _wrong_gain(reference, name, -1)
     for name, columns in reversed(_READINGS.items()):
         cause = f"one sample of lag: it uses the {name}'s previous reading"
         yield Suspect(cause, samples=partial(_delayed, columns))
     yield from _axis_suspects()
 
 
-def fitted_suspects(reference: Reference, period: float) -> Iterator[Family]:
+def fitted_suspects(reference: Reference, dt: Floats) -> Iterator[Family]:
     """A wrong dt, gain or scale."""
-    yield partial(_fixed_dt, period)
-    yield lambda factor: Suspect(
-        f"a wrong dt: {factor:.4g} times the sample's", samples=partial(_scaled, _DT, factor)
-    )
+    yield partial(_fixed_dt, usual_period(dt))
+    if np.ptp(dt) > 1e-4 * dt.max():  # or else it is the same
+        yield lambda factor: Suspect(
+            f"a wrong dt: {factor:.4g} times the sample's", samples=partial(_scaled, _DT, factor)
+        )
     for name, value in reference.parameters.items():
         if value:
             yield partial(_wrong_gain, reference, name)
@@ -75,14 +96,14 @@ def fitted_suspects(reference: Reference, period: float) -> Iterator[Family]:
         yield partial(_wrong_scale, name)
 
 
-def _output_suspects() -> Iterator[Suspect]:
+def output_suspects() -> Iterator[Suspect]:
+    """The conventions of the output that an adapter may have declared wrongly."""
     yield Suspect(
         "a conjugated quaternion: it rotates earth into sensor; declare the adapter's `rotation`",
         output=quaternion.conjugate,
     )
-    yield Suspect("one sample of lag: the output is that of the sample before", output=_advanced)
     for name, turn in _TO_OUR_FRAME.items():
-        cause = f"another earth frame, {name}; declare the adapter's `earth_frame`"
+        cause = f"another earth frame, {name}; see the adapter's `earth_frame`"
         yield Suspect(cause, output=partial(quaternion.multiply, np.array(turn, dtype=float)))
     for order in list(permutations(range(4)))[1:]:
         given = ", ".join("wxyz"[each] for each in order)
@@ -108,8 +129,13 @@ def _fixed_dt(period: float, factor: float) -> Suspect:
     def fixed(samples: Floats) -> Floats:
         return np.column_stack((np.full(len(samples), period * factor), samples[:, 1:]))
 
-    rates = f"{1 / (period * factor):.4g} Hz, and the input has {1 / period:.4g} Hz"
-    return Suspect(f"a wrong dt: it behaves as at a steady {rates}", samples=fixed)
+    rate = f"{1 / (period * factor):.4g}"
+    cause = f"a wrong dt: it behaves as at a steady {rate} Hz; if that is meant, declare "
+    return Suspect(f"{cause}`rate_hz = {rate}`", samples=fixed)
+
+
+def _steadied(samples: Floats) -> Floats:
+    return np.column_stack((np.full(len(samples), usual_period(samples[:, 0])), samples[:, 1:]))
 
 
 def _wrong_gain(reference: Reference, name: str, factor: float) -> Suspect:
@@ -118,8 +144,8 @@ def _wrong_gain(reference: Reference, name: str, factor: float) -> Suspect:
     if isinstance(reference.golden, GoldenModel):
         limits = next(each for each in reference.golden.parameters if each.name == name)
         wrong = min(max(wrong, limits.minimum), limits.maximum)
-    changed = replace(reference, parameters={**reference.parameters, name: wrong})
-    return Suspect(f"a wrong gain: {name} acts as {wrong:.4g}, not {right:.4g}", reference=changed)
+    changed = partial(replace, parameters={**reference.parameters, name: wrong})
+    return Suspect(f"a wrong gain: {name} acts as {wrong:.4g}, not {right:.4g}", model=changed)
 
 
 def _wrong_scale(name: str, factor: float) -> Suspect:

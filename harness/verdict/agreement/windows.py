@@ -14,7 +14,7 @@ import numpy as np
 from harness.core.arrays import Flags, Floats, Integers, Singles
 from harness.golden.model import GoldenModel
 from harness.verdict.agreement.references import Reference
-from harness.verdict.agreement.rounding import EPSILON, angles, nudge_samples, nudge_state
+from harness.verdict.agreement.rounding import EPSILON, WIDEST, angles, nudge_samples, nudge_state
 
 ANGLE_FLOOR = 32 * EPSILON
 """Radians (0.0002°). docs/verdicts.md has the measurements behind these figures."""
@@ -80,6 +80,8 @@ class WindowComparison:
     max_angle: float
     mismatch: Mismatch | None
     """The first one. `max_angle` then reaches only to a little past it."""
+    undecided: Flags
+    """As in a free run: the samples too far apart to agree, but within what rounding can do."""
 
 
 def orientation_entries(model: GoldenModel) -> list[int]:
@@ -114,7 +116,7 @@ def compare_windows(
 ) -> WindowComparison:
     """Hold the board's quaternions and states against the golden model, window by window."""
     random = np.random.default_rng(0)
-    max_angle = 0.0
+    max_angle, undecided = 0.0, np.zeros(len(samples), dtype=bool)
     reach = np.zeros(windows.before.shape[1])
     for batch in _batches(windows):
         reaches = np.maximum(np.maximum.accumulate(_sizes(batch.before)), reach)
@@ -123,8 +125,9 @@ def compare_windows(
         comparison.allow_for_scatter(random)
         max_angle = max(max_angle, float(comparison.angle.max()))
         if comparison.shares().max() > 1:
-            return WindowComparison(max_angle, comparison.first_mismatch())
-    return WindowComparison(max_angle, None)
+            return WindowComparison(max_angle, comparison.first_mismatch(), undecided)
+        undecided[batch.indices] = comparison.angle > WIDEST
+    return WindowComparison(max_angle, None, undecided)
 
 
 def misfit(

@@ -1,6 +1,6 @@
 """The acceptance suite's own test, called run by run in this process.
 
-Left out is only what explains a verdict and does not decide it: diagnosis, profile and reports.
+Left out is only what explains a verdict and does not decide it: profile and reports.
 """
 
 import atexit
@@ -82,6 +82,7 @@ class _Board:
 
     def __init__(self, bench):
         self._bench, self.runs = bench, []
+        self.info, self.reset = bench.info, bench.reset
         bench.reset()
 
     def run_unrecorded(self, name, source):
@@ -99,7 +100,6 @@ def _judge(bench, name, source):
     board = None
     try:
         with (
-            mock.patch("harness.verdict.run.diagnose", return_value="not diagnosed"),
             mock.patch.object(VirtualView, "profiling", return_value=nullcontext({})),
         ):
             board = _Board(bench())

@@ -11,7 +11,7 @@ jobs:
           python-version: "3.12"
           cache: pip
       - run: pip install -r requirements.txt
-      - run: pytest --junitxml=junit.xml
+      - run: pytest --hil-strict --junitxml=junit.xml
       - uses: actions/upload-artifact@v4
         if: always()
         with:

@@ -1,0 +1,84 @@
+"""The suite fitted to a filter: its inputs as the filter can meet them, and their limits."""
+
+import difflib
+import fnmatch
+import math
+from collections.abc import Collection
+
+import numpy as np
+
+from harness.bench.project import FilterSettings
+from harness.core.errors import InputError, suggest
+from harness.golden import MODELS
+from harness.scenario import Scenario, scenario_names
+from harness.scenario.resampling import made_finite, resampled
+
+
+class NotApplicableError(InputError):
+    """What the project declares of a filter rules an input out."""
+
+
+def fit(scenario: Scenario, settings: FilterSettings) -> Scenario:
+    """The input at the filter's rate, and with readings that its sensors can give."""
+    rate = settings.rate_hz
+    if not scenario.synthetic:
+        recording = scenario.recording()
+        recording = made_finite(recording) if settings.finite_inputs else recording
+        return scenario.with_samples(resampled(recording, rate) if rate else recording)
+    if rate:
+        if scenario.is_uneven:
+            raise NotApplicableError(f"its samples come unevenly, and rate_hz is {rate:g}")
+        scenario.recording()  # so that a mistake in it is not taken for a misfit
+        scenario = scenario.at_rate(rate, steady=True)
+        try:
+            scenario.recording()
+        except InputError as error:
+            reason = str(error).removeprefix(f"{scenario.origin}: ").partition(";")[0]
+            raise NotApplicableError(f"it cannot be made at {rate:g} Hz: {reason}") from error
+    if settings.finite_inputs and not np.isfinite(scenario.recording().samples()).all():
+        raise NotApplicableError("it has NaN or infinite readings, and finite_inputs is true")
+    return scenario
+
+
+def limits_of(scenario: Scenario, filter_name: str, is_retuned: bool) -> dict[str, float]:
+    """What a filter is held to.
+
+    The suite's limits for a named filter are measured at its defaults and the scenario's own rate,
+    and fit no others. Its general limits include one sample of lag, which a lower rate lengthens.
+    """
+    if scenario.name not in scenario_names() or not (scenario.rate and scenario.written_rate):
+        return scenario.limits_for(filter_name)
+    if scenario.rate == scenario.written_rate:
+        return scenario.limits_for("" if is_retuned else filter_name)
+    lag = max(1 / scenario.rate - 1 / scenario.written_rate, 0)
+    gyr = np.nan_to_num(scenario.recording().gyr, posinf=0, neginf=0)
+    turns = np.degrees(np.linalg.norm(gyr, axis=1)) * lag
+    more = {"max_deg": float(turns.max()), "rmse_deg": math.sqrt(np.mean(turns**2))}
+    return {
+        metric: round(limit + more.get(metric.partition("_")[2], 0), 1)
+        for metric, limit in scenario.limits_for("").items()
+    }
+
+
+def check_named_filters(scenario: Scenario, running: str, known: Collection[str]) -> list[str]:
+    """Refuse a table that was likely meant for the running filter. Any other stray gets a note."""
+    named = scenario.named_filters
+    strays = [name for name in named if name not in known and name not in MODELS]
+    if strays and running not in named:
+        raise InputError(
+            f"{scenario.origin}: filter.{strays[0]}: the firmware has no such filter, so this "
+            f"table would be ignored; {suggest(strays[0], known)}, or add an empty "
+            f"[filter.{running}] if it is for other firmware"
+        )
+    return [f"[filter.{name}] in the scenario is for no filter of this firmware" for name in strays]
+
+
+def stray_waivers(settings: FilterSettings) -> list[str]:
+    """A note for each waiver that seems to misspell a shipped scenario."""
+    shipped = scenario_names()
+    return [
+        f"waive.{name} names no shipped scenario; did you mean '{alike[0]}'?"
+        for name in settings.waive
+        if not fnmatch.filter(shipped, name)
+        and (alike := difflib.get_close_matches(name, shipped, n=1, cutoff=0.85))
+    ]

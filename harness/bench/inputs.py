@@ -1,0 +1,54 @@
+"""The inputs of the shipped suite: names, files and patterns, less those that are excluded."""
+
+import fnmatch
+import glob
+import os
+from pathlib import Path
+
+from harness.bench.options.table import Values
+from harness.core.errors import InputError, suggest
+from harness.scenario import scenario_names
+
+
+def chosen_inputs(values: Values) -> list[str]:
+    """What is to be run, each once."""
+    offered = _offered(values)
+    for pattern in values.get("exclude") or ():
+        known = [*offered, *scenario_names()]
+        if not any(_matches(source, pattern) for source in known):
+            remedy = suggest(pattern, dict.fromkeys(known))
+            raise InputError(f"--exclude {pattern}: matches no input; {remedy}")
+    if chosen := [source for source in offered if not is_excluded(source, values)]:
+        return chosen
+    raise InputError("--exclude leaves no input to run; narrow it")
+
+
+def excluded_inputs(values: Values) -> list[str]:
+    """What would have been run but for `--exclude`."""
+    if not values.get("exclude"):
+        return []
+    return [source for source in _offered(values) if is_excluded(source, values)]
+
+
+def is_excluded(source: str, values: Values) -> bool:
+    """Whether `--exclude` names this input, by its path, file name or name."""
+    return any(_matches(source, pattern) for pattern in values.get("exclude") or ())
+
+
+def _matches(source: str, pattern: str) -> bool:
+    names = (source, Path(source).name, Path(source).stem)
+    return pattern in names or any(fnmatch.fnmatchcase(name, pattern) for name in names)
+
+
+def _offered(values: Values) -> list[str]:
+    given = values.get("input") or scenario_names()
+    return list(dict.fromkeys(source for each in given for source in _expand(each)))
+
+
+def _expand(source: str) -> list[str]:
+    if not any(sign in source for sign in "*?[") or os.path.lexists(source):
+        return [source]
+    shipped = [name for name in scenario_names() if fnmatch.fnmatchcase(name, source)]
+    if found := shipped or sorted(glob.glob(source, recursive=True)):  # noqa: PTH207
+        return found
+    raise InputError(f"{source}: matches no shipped scenario and no file; check the pattern")

@@ -1,0 +1,47 @@
+"""What a project's declarations and strict mode make of a verdict."""
+
+from collections.abc import Iterable
+
+from harness.verdict.capture import Criteria
+from harness.verdict.outcome import Status, Verdict
+
+CHECKS = ("agreement", "accuracy", "readout", "sample rate", "gyroscope bias", "regression")
+"""Those that can end as not checked."""
+
+
+def is_waived(verdict: Verdict, criteria: Criteria) -> bool:
+    """A waiver covers all that is found on its input, but never opens the baseline's gate."""
+    return criteria.waiver is not None and verdict.check != "regression"
+
+
+def as_declared(verdict: Verdict, criteria: Criteria) -> Verdict:
+    """A waived failure passes, and in strict mode an undeclared gap fails. Twice is as once."""
+    change: dict[str, object] = {}
+    if not verdict.status.passes and is_waived(verdict, criteria):
+        message = f"{criteria.waiver} ({verdict.message})"
+        change = {"status": Status.WAIVED, "message": message, "cause": criteria.waiver}
+    elif verdict.status is Status.NOT_CHECKED and not verdict.declared:
+        waiver = criteria.waiver if is_waived(verdict, criteria) else None
+        if reason := criteria.unchecked.get(verdict.check, waiver):
+            change = {"declared": True, "message": f"{verdict.message} (declared: {reason})"}
+        elif criteria.strict:
+            cause = (
+                f"strict mode needs {verdict.check} to be checked, or declared in `unchecked` "
+                "or `waive`"
+            )
+            message = f"not checked: {verdict.message}; {cause}"
+            change = {"status": Status.FAILED, "message": message, "cause": cause}
+    return verdict.model_copy(update=change)
+
+
+def needless_waiver(verdicts: Iterable[Verdict], criteria: Criteria) -> Verdict | None:
+    """A reminder, if a waived input has been judged in full and has passed."""
+    covered = [each for each in verdicts if is_waived(each, criteria)]
+    used = (
+        each.status is Status.WAIVED or f"(declared: {criteria.waiver})" in each.message
+        for each in covered
+    )
+    if not {"agreement", "accuracy"} <= {each.check for each in covered} or any(used):
+        return None
+    message = "the input passes, so its entry in `waive` is no longer needed"
+    return Verdict(check="waiver", status=Status.IMPROVED, message=message)
