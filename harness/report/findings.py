@@ -41,7 +41,7 @@ class Failure:
 
     @property
     def may_be_waived(self) -> bool:
-        """Whether it is a fault of the algorithm on few inputs, which no other key would settle."""
+        """Whether the algorithm fails on a few inputs, and no other key would settle that."""
         checks = {verdict.check for _, verdict in self.members}
         is_named = "`" in f"{self.cause}{self.members[0][1].message}"
         return len(self.inputs) <= _MOST_EXAMPLES and not is_named and bool(checks & _OF_INPUTS)

@@ -120,8 +120,12 @@ class _InFreeRun:
 
     def misfit(self, suspect: Suspect) -> float:
         evident = self._as_it_is >= min(_EVIDENT, self._as_it_is.max())
-        count = min(self.first + int(evident.argmax()) + _MORE_SAMPLES, len(self.samples))
-        return float(np.mean(self._apart(suspect, count) ** 2))
+        count = int(evident.argmax()) + _MORE_SAMPLES
+        if count > 2 * _MORE_SAMPLES:  # most suspects are far worse than none at once
+            early = self._apart(suspect, min(self.first + _MORE_SAMPLES, len(self.samples)))
+            if early.max() > _EVIDENT / 10 + 4 * self._as_it_is[:_MORE_SAMPLES].max():
+                return float(np.mean(early**2) + np.mean(self._as_it_is[:count] ** 2))
+        return float(np.mean(self._apart(suspect, min(self.first + count, len(self.samples))) ** 2))
 
     def explained_by(self, suspect: Suspect) -> bool:
         try:
