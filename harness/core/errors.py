@@ -28,9 +28,15 @@ class InputError(HilError):
 
     exit_status = 2
 
+    def __str__(self) -> str:
+        return one_line(super().__str__())  # a line break here can only be from users' text
+
 
 class InputReportError(InputError):
     """Bad input that takes several lines to tell, such as a compiler's report."""
+
+    def __str__(self) -> str:
+        return HilError.__str__(self)
 
 
 class RigError(HilError):
