@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import pytest
 
 from harness.bench.options import bench
-from harness.bench.options.session import BASELINE, INPUT, SAVE_BASELINE
+from harness.bench.options.session import BASELINE, EXCLUDE, INPUT, SAVE_BASELINE, STRICT
 from harness.bench.options.table import Values, spell
 from harness.core.text import command_line
 
@@ -15,7 +15,7 @@ _SUITE = "harness.acceptance"
 
 def repeat_command(item: pytest.Item, values: Values, parameters: Mapping[str, float]) -> str:
     """The command that runs this test alone, as it ran now, with these filter parameters."""
-    options = (*bench.OPTIONS, BASELINE)
+    options = (*bench.OPTIONS, BASELINE, STRICT)
     if not in_suite(item):
         path = os.path.relpath(item.path, item.config.invocation_params.dir)
         test = f"{path}::{item.nodeid.partition('::')[2]}"
@@ -34,7 +34,7 @@ def repeat_command(item: pytest.Item, values: Values, parameters: Mapping[str, f
 
 def accept_command(item: pytest.Item, values: Values) -> str:
     """The command that makes the figures of this whole session the baseline."""
-    options = (*bench.OPTIONS, SAVE_BASELINE)
+    options = (*bench.OPTIONS, EXCLUDE, SAVE_BASELINE)
     values = {**values, SAVE_BASELINE.key: values[BASELINE.key]}
     if in_suite(item):
         return command_line(["imu-hil", "check", *values[INPUT.key], *spell(options, values)])

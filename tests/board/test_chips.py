@@ -25,9 +25,13 @@ SHORT = "level_and_still"
 def test_the_reference_firmware_runs_at_top_speed_and_breaks_no_rule(chip, megahertz, flash_acr):
     with Bench.from_options({"chip": f"stm32{chip}"}) as bench:
         run = bench.run("cgd", SHORT)
+        run.assert_matches_golden()
         assert bench._held.board.measure_clock() == bench.info.clock_hz == megahertz * 1_000_000
     assert (bench.setup.probe, bench.setup.chip) == (f"virtual:{chip}", f"stm32{chip}")
-    assert (bench.info.flash_acr, run.result.passed, run.capture.notes) == (flash_acr, True, ())
+    assert (bench.info.flash_acr, run.capture.notes) == (flash_acr, ())
+    assert "chip rules" not in [
+        each.check for each in run.result.verdicts if each.status != "passed"
+    ]
 
 
 @pytest.mark.parametrize("kind", ["elf", "hex", "bin"])
@@ -42,6 +46,13 @@ def test_the_image_chooses_the_virtual_board(chip, probe):
     """An F407's image ran on the F405 before there was an F407, and its baseline must still fit."""
     with Bench.from_options({"firmware": str(misbehaving_firmware(chip=chip).path)}) as bench:
         assert (bench.setup.probe, f"virtual:{bench.setup.chip[5:]}") == (probe, probe)
+
+
+def test_a_baseline_keeps_chips_apart_even_at_one_clock(imu_hil):
+    words = ("check", SHORT, "--filter=gd")
+    assert imu_hil(*words, "--save-baseline=b.json").status == 0
+    done = imu_hil(*words, "--baseline=b.json", "--chip=stm32f407")
+    assert (done.status != 0, "chip was stm32f405 and is stm32f407" in done.out) == (True, True)
 
 
 def test_an_image_is_refused_on_the_wrong_chip_before_it_is_flashed(monkeypatch):

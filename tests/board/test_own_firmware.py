@@ -82,14 +82,15 @@ def test_the_low_bits_of_the_stack_s_top_are_ignored():
     assert virtual_board(name).findings == ()
 
 
-def test_a_start_up_of_four_seconds_is_waited_for_unless_the_setting_is_shorter():
+def test_a_start_up_of_four_seconds_is_waited_for_and_the_limit_is_a_setting():
     firmware, name = own_app("-DBEFORE=calibrate"), new_name()
     with board_over_swd(name) as board:
         board.load(firmware)
         assert (virtual_board(name).seconds > 4, board.take_recoveries()) == (True, ())
         assert runs(board)
     words = "in await_tenths .* 0.5 s after its reset; .* --start-up"
-    with pytest.raises(FirmwareError, match=words), bench_for(firmware, start_up="0.5"):
+    endless = own_app("-DBEFORE()=await_tenths(100000)")
+    with pytest.raises(FirmwareError, match=words), bench_for(endless, start_up="0.5"):
         pass
 
 

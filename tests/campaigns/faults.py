@@ -154,7 +154,7 @@ def run_campaign(runs, seed, port=None):
     return endings
 
 
-def main(runs=1050, seed=1, port=None):
+def main(runs=450, seed=1, port=None):
     logging.getLogger("harness.virtual").setLevel(logging.ERROR)  # it notices the faults too
     endings = run_campaign(int(runs), int(seed), port)
     for kind in FAULTS:

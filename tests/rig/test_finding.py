@@ -175,7 +175,7 @@ def test_two_boards_with_crossed_cables_are_named(tcp_board, pty_board):
 def test_a_probe_without_a_port_carries_the_samples_and_its_chip_is_detected(usb):
     usb.probes["066DFF"] = "f411-lonely"
     with Bench.from_options({"probe": "066DFF"}) as bench:
-        assert bench.run("gd", SHORT).result.passed
+        bench.run("gd", SHORT).assert_matches_golden()
     assert (bench.setup.port, bench.setup.chip) == ("swd://", "stm32f411")
 
 
