@@ -11,7 +11,7 @@ from harness.verdict.outcome import RunResult, Status, Verdict
 from harness.verdict.timing import counted_readout
 
 _MOST_EXAMPLES = 5
-_OF_INPUTS = {"output", "accuracy"}
+_OF_INPUTS = {"output", "accuracy", "sample rate"}
 
 
 @dataclass(frozen=True)
@@ -44,11 +44,11 @@ class Failure:
         """Whether the algorithm fails on a few inputs, and no other key would settle that."""
         checks = {verdict.check for _, verdict in self.members}
         is_named = "`" in f"{self.cause}{self.members[0][1].message}"
-        return len(self.inputs) <= _MOST_EXAMPLES and not is_named and bool(checks & _OF_INPUTS)
+        return len(self.inputs) <= _MOST_EXAMPLES and not is_named and checks <= _OF_INPUTS
 
     @property
     def examples(self) -> list[tuple[RunResult, str]]:
-        """A known cause needs the worst of each check. Without one, each run may be another story."""
+        """For a known cause, the worst of each check; without one, the runs may differ."""
         shown = self.members[:_MOST_EXAMPLES]
         if self.cause:
             worst: dict[str, tuple[RunResult, Verdict]] = {}

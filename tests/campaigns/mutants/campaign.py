@@ -56,4 +56,10 @@ def _summarise(headline, trials):
     )
     survivors = [f"  {trial}" for trial in trials if trial.fate is Fate.SURVIVED]
     tally = ", ".join(f"{number} {kind}" for kind, number in kinds.most_common())
-    print("", headline, f"  {tally}", *survivors, "", sep="\n", flush=True)
+    blamed = [
+        f"  {trial.name}: {trial.failure.cause}"
+        for trial in trials
+        if trial.failure and trial.failure.cause
+    ]
+    causes = [f"  a cause is named for {len(blamed)}:", *blamed] if blamed else []
+    print("", headline, f"  {tally}", *survivors, *causes, "", sep="\n", flush=True)

@@ -6,6 +6,7 @@ Left out is only what explains a verdict and does not decide it: profile and rep
 import atexit
 import hashlib
 import json
+import re
 from contextlib import ExitStack, nullcontext
 from functools import cache
 from pathlib import Path
@@ -39,6 +40,14 @@ class Failure(NamedTuple):
     filter: str
     scenario: str
     message: str
+
+    @property
+    def cause(self):
+        """What the diagnosis blames, if it names anything."""
+        named = re.search(
+            r"(it is explained by|it departs at|it differs only|it ignores dt).*", self.message
+        )
+        return named[0].partition(";")[0] if named else None
 
     def __str__(self):
         return f"{self.check}, {self.filter} on {self.scenario}"
