@@ -1,13 +1,15 @@
 """A progress bar on the terminal, for a command or as a pytest plug-in."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from types import TracebackType
 from typing import Self
 
 import pytest
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
+from harness.core.text import one_line
 from harness.report.terminal import make_console
-from harness.report.wording import printable
 
 
 class ProgressBar:
@@ -38,9 +40,18 @@ class ProgressBar:
         if not self._display.disable:
             self._display.stop()
 
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        """Without the thread that draws it, and with the streams that it borrows given back."""
+        self.__exit__(None, None, None)
+        try:
+            yield
+        finally:
+            self.__enter__()
+
     def begin(self, description: str, steps: int = 1) -> None:
         """Say what is under way, out of how many steps in all."""
-        self._display.update(self._task, description=printable(description), total=steps)
+        self._display.update(self._task, description=one_line(description), total=steps)
 
     @pytest.hookimpl(optionalhook=True)
     def pytest_hil_progress(self, done: int, total: int) -> None:
@@ -54,7 +65,7 @@ class ProgressBar:
         self.begin("starting", len(ids))
 
     def pytest_runtest_logstart(self, nodeid: str) -> None:
-        self._display.update(self._task, description=printable(nodeid.partition("[")[2][:-1]))
+        self._display.update(self._task, description=one_line(nodeid.partition("[")[2][:-1]))
 
     def pytest_runtest_logfinish(self) -> None:
         self._finished += 1
