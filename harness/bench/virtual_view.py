@@ -27,6 +27,12 @@ class VirtualView:
             self._board = virtual_board(held.probe.removeprefix(VIRTUAL))
             self._board.clear_findings()
 
+    def use_cycle_model(self, version: int | None) -> None:
+        """Before the firmware is loaded. None, or an unknown version, gives the newest."""
+        if self._board is not None:
+            self._board.use_cycle_model(version)
+            self._board.clear_findings()
+
     def take_findings(self) -> tuple[list[str], list[str]]:
         """The broken rules and the warnings since the last call, each placed in the source."""
         if self._board is None:

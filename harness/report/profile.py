@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from rich.console import Console
 from rich.table import Table
 
+from harness.core.text import one_line
 from harness.report.terminal import plain_table
-from harness.report.wording import printable
 from harness.verdict.capture import Capture
 
 CAUSES = ("execution", "flash", "FPU stall")
@@ -23,11 +23,12 @@ def show_profile(console: Console, run: Capture, profile: Profile, most_rows: in
     title = f"{run.filter} on {run.recording.name}: modelled cycles per update"
     totals = _add(list(profile.values()))
     mean = run.cycles.mean()
-    console.print(printable(title), style="bold", soft_wrap=True)
+    console.print(one_line(title), style="bold", soft_wrap=True)
     console.print(_table(_rows(profile, most_rows), totals))
     console.print(
         f"{len(run.cycles):,} updates: mean {mean:,.1f}, at most {run.cycles.max():,}. "
-        f"The total is {sum(totals) - mean:,.0f} more: it includes the code that times them.",
+        f"The total is {sum(totals) - mean:,.0f} more: it includes reading each quaternion"
+        " out, and the code that times both.",
         soft_wrap=True,
     )
 
@@ -49,7 +50,7 @@ def _table(rows: Sequence[tuple[str, Sequence[float]]], totals: Sequence[float])
     whole = sum(totals)
     for name, causes in [*rows, ("total", totals)]:
         cycles = (f"{each:,.1f}" for each in causes)
-        table.add_row(printable(name), f"{sum(causes):,.1f}", f"{sum(causes) / whole:.1%}", *cycles)
+        table.add_row(one_line(name), f"{sum(causes):,.1f}", f"{sum(causes) / whole:.1%}", *cycles)
     table.rows[-1].style = "bold"
     table.add_row("share", "", "", *(f"{each / whole:.1%}" for each in totals))
     return table

@@ -9,7 +9,7 @@ from harness.chips import CHIPS, DEFAULT_CHIP, Microcontroller
 from harness.chips.unique_id import virtual_uid
 from harness.core.errors import InputError
 from harness.virtual import svd
-from harness.virtual.cycle_model import MODEL_VERSION
+from harness.virtual.cycle_model import MODEL_VERSION, VERSIONS
 from harness.virtual.findings import Finding
 from harness.virtual.machine import Machine
 from harness.virtual.runner import Runner
@@ -35,6 +35,7 @@ class VirtualBoard:
         self._crystal_mhz = _DEFAULT_CRYSTAL_MHZ
         machine = Machine(virtual_uid(name, MODEL_VERSION), self._crystal_mhz * 1e6, chip)
         self._runner = Runner(name, machine)
+        self._cycle_model = MODEL_VERSION
         self._profiler: Profiler | None = None
 
     @property
@@ -73,6 +74,18 @@ class VirtualBoard:
         with self._runner.turn() as machine:
             machine.power_cycle()
             self._runner.forget_pause()
+
+    def use_cycle_model(self, version: int | None) -> None:
+        """Count by this version's rules, or the newest if there is none such. Flash stays.
+
+        A change power-cycles the board, and shows in its unique ID.
+        """
+        version = version if version is not None and version in VERSIONS else MODEL_VERSION
+        with self._runner.turn() as machine:
+            if version != self._cycle_model:
+                self._cycle_model = version
+                machine.use_cycle_model(version, virtual_uid(self.name, version))
+                self._runner.forget_pause()
 
     def start_profile(self) -> None:
         """Count what the firmware times: from a read of CYCCNT under PRIMASK until it unmasks."""

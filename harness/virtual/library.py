@@ -41,6 +41,7 @@ _BOARD_FUNCTIONS: dict[str, tuple[Any, ...]] = {
     "board_run": (None, c_double, c_uint32),
     "board_set_crystal": (None, c_double),
     "bus_polled_register": (c_uint32,),
+    "board_use_cycle_model": (None, c_uint32, c_char_p),
     "findings_clear": (None,),
     "findings_of": (c_void_p,),
     "schedule_seconds": (c_double,),

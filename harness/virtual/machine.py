@@ -107,6 +107,9 @@ class Machine:
     def set_crystal(self, hz: float) -> None:
         self.library.board_set_crystal(self._board, hz)
 
+    def use_cycle_model(self, version: int, uid: bytes) -> None:
+        self.library.board_use_cycle_model(self._board, version, uid)
+
     def read(self, address: int, size: int, stride: int, count: int) -> list[int]:
         """Items of `size` bytes, as a debugger sees them. Fewer than `count` on a bus error."""
         values = (ctypes.c_uint32 * count)()

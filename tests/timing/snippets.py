@@ -33,6 +33,11 @@ class Rule:
     warm: bool = False
     """Time a second pass, instead of one with empty caches."""
     in_sram: bool = False
+    in_model_1: int | None = None
+    """The cycles under the first cycle model, if they were others."""
+
+    def cycles_in(self, version):
+        return self.in_model_1 if version == 1 and self.in_model_1 is not None else self.cycles
 
 
 def repeat(count, code):

@@ -1,10 +1,12 @@
 """Integer instructions at zero wait states. docs/cycle-model.md has the sources named here."""
 
-from tests.timing.snippets import Rule, constant, each_of, repeat, write_register
+from tests.timing.snippets import SRAM2, Rule, constant, each_of, repeat, write_register
 
 ICSR, PENDSVSET, PENDSTSET = 0xE000_ED04, 1 << 28, 1 << 26
 FPCCR, ASPEN = 0xE000_EF34, 1 << 31
 WIDE = "add.w r4, r4, r3;"
+READ = "ldr.w r5, [r0];" + WIDE
+WIDE_STORE = "str.w r3, [r0, #4];"
 NARROW = "mov r8, r8;"
 
 
@@ -60,12 +62,20 @@ IT_BLOCKS = [
     Rule("IT, skipped return", 1 + 0 + 1, "cmp r3, #0; it ne; bxne lr"),
 ]
 
-# The compendium's alignment rules; Oleksiewicz's key schedules for the run behind a load.
+# The compendium for branches. It has a run of three lose a cycle, which whole programs do not show.
+# On an STM32G474, 50 stores, of which 18 are 32 bits long, took 9 cycles more than model 1 gave.
 ALIGNMENT = [
     Rule("aligned 32-bit run", 8, repeat(8, WIDE)),
     Rule("two at odd halfwords", 1 + 2, NARROW + repeat(2, WIDE)),
-    Rule("three at odd halfwords", 1 + 3 + 1, NARROW + repeat(3, WIDE)),
-    Rule("twelve at odd halfwords", 1 + 12 + 1, NARROW + repeat(12, WIDE)),
+    Rule("three at odd halfwords", 1 + 3, NARROW + repeat(3, WIDE), in_model_1=1 + 3 + 1),
+    Rule("twelve at odd halfwords", 1 + 12, NARROW + repeat(12, WIDE), in_model_1=1 + 12 + 1),
+    Rule(
+        "18 more stores at odd halfwords",
+        18 + 9,
+        NARROW + repeat(22, WIDE_STORE),
+        NARROW + repeat(4, WIDE_STORE),
+        in_model_1=18,
+    ),
     Rule("three at odd halfwords behind a load", 2 + 3, "ldr r5, [r0];" + repeat(3, WIDE)),
     Rule("16-bit target at an odd halfword", 2 + 1, "b 2f; 2:" + NARROW),
     Rule("32-bit target at an odd halfword", 3 + 1, "b 2f; 2:" + WIDE),
@@ -94,6 +104,16 @@ EXCEPTIONS = [
 SRAM_CODE = [
     Rule("32-bit code in SRAM", 8 * 2, repeat(16, WIDE), repeat(8, WIDE), in_sram=True),
     Rule("16-bit code in SRAM", 8, repeat(16, NARROW), repeat(8, NARROW), in_sram=True),
+    Rule("SRAM code that reads SRAM1", 8 * 5, repeat(16, READ), repeat(8, READ), in_sram=True),
+    Rule(
+        "SRAM code that reads SRAM2",
+        8 * 7,
+        repeat(16, READ),
+        repeat(8, READ),
+        setup=constant("r0", SRAM2),
+        in_sram=True,
+        in_model_1=8 * 6,
+    ),
 ]
 
 RULES = [*ARITHMETIC, *BRANCHES, *IT_BLOCKS, *ALIGNMENT, *EXCEPTIONS, *SRAM_CODE]

@@ -10,6 +10,7 @@ from harness.build import build_firmware, build_program
 from harness.scenario import load_scenario
 from harness.virtual import virtual_board
 from harness.virtual.board import runner_of
+from harness.virtual.cycle_model import MODEL_VERSION
 from harness.virtual.machine import Adapter
 from tests.timing import test_core_rules, test_flash_rules, test_fpu_rules, test_memory_rules
 from tests.timing.paths import choose_path
@@ -73,13 +74,18 @@ def test_tasks_under_a_preemptive_kernel():
     assert seen[False] == seen[True]
 
 
+@pytest.mark.parametrize(("version", "slow"), [(MODEL_VERSION, True), (1, True), (1, False)])
 @pytest.mark.parametrize(
     "module", [test_core_rules, test_flash_rules, test_fpu_rules, test_memory_rules]
 )
-def test_rules_hold_on_the_slow_path(tmp_path, module):
-    choose_path(virtual_board("f405-slow-rules"), slow=True)
-    measured = measure(module.RULES, tmp_path, "f405-slow-rules")
-    assert measured == {rule: rule.cycles for rule in module.RULES}
+def test_rules_hold_on_both_paths_and_in_the_first_model(tmp_path, module, version, slow):
+    board = virtual_board("f405-paths")
+    board.use_cycle_model(version)
+    choose_path(board, slow=slow)
+    measured = measure(module.RULES, tmp_path, board.name)
+    assert {rule.name: cycles for rule, cycles in measured.items()} == {
+        rule.name: rule.cycles_in(version) for rule in module.RULES
+    }
 
 
 def test_reference_filters_and_their_profiles():

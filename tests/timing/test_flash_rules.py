@@ -25,16 +25,17 @@ def per_line(name, cycles, flash_acr, line=WIDE_LINE, after=8, **more):
     return Rule(name, 8 * cycles, code, baseline, flash_acr=flash_acr, **more)
 
 
-def per_pass(name, cycles, flash_acr, loop):
+def per_pass(name, cycles, flash_acr, loop, **more):
     """Ten more passes of a loop that counts r4 down."""
     code, baseline = (f"movs r4, #{count}; .balign 16; {loop}" for count in (20, 10))
-    return Rule(name, 10 * cycles, code, baseline, flash_acr=flash_acr)
+    return Rule(name, 10 * cycles, code, baseline, flash_acr=flash_acr, **more)
 
 
-def reads(name, cycles, flash_acr, lines, setup=""):
-    """A second pass over so many lines of a table, by code that is in the cache."""
-    code = "".join(f"ldr.w r4, [r0, #{16 * line}];" for line in range(lines))
-    return Rule(name, cycles, code, setup=TABLE + setup, flash_acr=flash_acr | ICEN, warm=True)
+def reads(name, cycles, flash_acr, lines, setup="", stride=16, **more):
+    """A second pass over so many lines of a table, by 16-bit code that is in the cache."""
+    code = "".join(f"ldr r4, [r{line // 8}, #{stride * (line % 8)}];" for line in range(lines))
+    setup = TABLE + "add r1, r0, #128;" + setup
+    return Rule(name, cycles, code, setup=setup, flash_acr=flash_acr | ICEN, warm=True, **more)
 
 
 STRAIGHT_CODE = [
@@ -69,8 +70,7 @@ INSTRUCTION_CACHE = [
     ),
 ]
 
-# With no cache only the line in use is at hand, and the core fetches ahead of a branch and, M3 TRM
-# section 1.5, from its target even if it is not taken. Loops like these on an STM32G474 agree.
+# With no cache only the line in use is at hand, and the core fetches ahead of a branch.
 LOOP = "2: subs r4, #1; bne 2b"
 LOOP_AT_LINE_END = repeat(6, "mov r8, r8") + LOOP
 LOOPS = [
@@ -78,18 +78,22 @@ LOOPS = [
     per_pass("loop that fetches from the next line", 2 * (5 + 1), 5, LOOP_AT_LINE_END),
     per_pass("the same in the cache", 3, 5 | ICEN, LOOP_AT_LINE_END),
     per_pass(
-        "branch not taken reads its target's line",
-        2 * (5 + 1) + 2,
+        "branch not taken leaves its target's line alone",
+        1 + 1 + 3,
         5,
         "2: cmp r3, #1; beq 3f; subs r4, #1; bne 2b; .balign 16; 3:",
+        in_model_1=10 * (2 * (5 + 1) + 2),
     ),
 ]
 
 DATA = [
     reads("data without wait states", 2, 0, lines=1),
-    reads("data cache off", 2 + 5, 5, lines=1),
-    reads("eight lines of data stay cached", 8 + 1, 5 | DCEN, lines=8),
-    reads("nine lines of data evict each other", 9 + 1 + 9 * 5, 5 | DCEN, lines=9),
+    reads("data cache off", 2 * (1 + 5) + 1, 5, lines=2),
+    reads("the last doubleword is kept", 3, 5, lines=2, stride=4, in_model_1=2 * (1 + 5) + 1),
+    reads("but not the rest of its line", 2 * (1 + 5) + 1, 5, lines=2, stride=8),
+    # No code is fetched while data is read, so these wait for their own four words.
+    reads("eight lines of data stay cached", 8 + 1 + 4, 5 | DCEN, lines=8, in_model_1=8 + 1),
+    reads("nine lines evict each other", 9 * 6 + 1 + 4, 5 | DCEN, lines=9, in_model_1=9 * 6 + 1),
     reads("data cache reset", 2 + 5, 5 | DCEN, 1, write_flash_acr(5 | ICEN | DCRST, EVERYTHING)),
     Rule(
         "four words of one line",

@@ -50,7 +50,10 @@ MOVES = [
     Rule("moves of two registers", 2 + 2, "vmov d1, r4, r5; vmov r4, r5, s0, s1"),
 ]
 
-ALIGNMENT = [Rule("nine at odd halfwords", 1 + 9 + 3, "mov r8, r8;" + repeat(9, ADD))]
+# Two at odd halfwords take three cycles. Embench's biquad and FFTs agree.
+ALIGNMENT = [
+    Rule("nine at odd halfwords", 1 + 9 + 4, "mov r8, r8;" + repeat(9, ADD), in_model_1=1 + 9 + 3)
+]
 
 RULES = [*MANUAL, *GCC, *MOVES, *ALIGNMENT]
 

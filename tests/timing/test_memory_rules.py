@@ -47,13 +47,15 @@ MEASURED = [
     Rule("loads from CCM", 3, "ldr r4, [r1]; ldr r5, [r1]", setup=constant("r1", CCM)),
 ]
 
-# pqm4: SRAM2 is the slower block. The rule is fitted to its figures.
+# pqm4: SRAM2 is the slower block. The rules are fitted to ciphers that keep their stack there.
+LOAD, PAUSE = "ldr r4, [r0];", "mov r8, r8;"
 SECOND_BLOCK = [
-    Rule(name, cycles, code, setup=constant("r0", SRAM2))
-    for name, cycles, code in [
-        ("SRAM2, run of loads", 1 + 4, repeat(3, "ldr r4, [r0]")),
-        ("SRAM2, loads close together", 3 + 1 + 2, "ldr r4, [r0]; mov r8, r8; ldr r4, [r0]"),
-        ("SRAM2, loads far apart", 3 + 4 + 3, f"ldr r4, [r0]; {IDLE} ldr r4, [r0]"),
+    Rule(f"SRAM2, {name}", cycles, code, setup=constant("r0", SRAM2), in_model_1=first)
+    for name, cycles, first, code in [
+        ("run of loads", 1 + 4, None, repeat(3, LOAD)),
+        ("loads close together", 3 + 1 + 3, 3 + 1 + 2, LOAD + PAUSE + LOAD),
+        ("loads far apart", 3 + 4 + 3, None, LOAD + IDLE + LOAD),
+        ("load under one from SRAM1", 2 + 1, 2 + 3, "ldr r5, [r1];" + LOAD),
     ]
 ]
 

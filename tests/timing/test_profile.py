@@ -49,7 +49,7 @@ def test_a_wait_for_data_goes_to_the_load(tmp_path):
     measure([rule], tmp_path)
     profile = board.stop_profile()
     load = min(profile) + 2
-    assert profile[load].flash >= 2 * 5  # in each of two passes
+    assert profile[load].flash == 5  # in the first of two passes
     assert profile[load].fpu_stall == 0
 
 
@@ -70,7 +70,7 @@ def test_the_command_accounts_for_every_cycle(imu_hil):
     assert sum(total[1:]) == pytest.approx(total[0], abs=0.2)
     assert min(total) > 0
     mean = float(re.search(r"mean ([\d,.]+),", result.out)[1].replace(",", ""))
-    assert 0 < total[0] - mean < 50  # the code that times an update
+    assert 0 < total[0] - mean < 150  # the getter, and the code that times it and the update
 
 
 @pytest.mark.parametrize(

@@ -67,6 +67,13 @@ void board_set_crystal(Board *board, double hz) {
     board->signals.crystal_hz = hz;
 }
 
+/* The unique ID tells the version. */
+void board_use_cycle_model(Board *board, unsigned version, const uint8_t *uid) {
+    memcpy(board->signals.uid, uid, sizeof board->signals.uid);
+    timing_use_version(board->timing, version);
+    board_power_cycle(board);
+}
+
 void board_hold_reset(Board *board, bool held) {
     if (held || board->core.state == CORE_IN_RESET) {
         board_reset(board, 0);

@@ -18,6 +18,7 @@ enum {
 
 void accelerator_reset(Model *model) {
     model->state.accelerator = (Accelerator){.current_line = NO_LINE, .prefetched_line = NO_LINE};
+    line_cache_reset(&model->caches.data_buffer, 1);
     accelerator_configure(model, ACR_ICRST | ACR_DCRST);
 }
 
@@ -28,14 +29,17 @@ void accelerator_configure(Model *model, uint32_t flash_acr) {
         line_cache_reset(&model->caches.code, CODE_CACHE_LINES);
     }
     if ((flash_acr & (ACR_DCRST | ACR_DCEN)) == ACR_DCRST) {
-        line_cache_reset(&model->caches.data, DATA_CACHE_LINES);
+        line_cache_reset(&model->caches.data_cache, DATA_CACHE_LINES);
     }
+    Caches *const caches = &model->caches;
+    caches->data = flash_acr & ACR_DCEN ? &caches->data_cache : &caches->data_buffer;
+}
+
+bool accelerator_has_wait_states(const Model *model) {
+    return model->state.accelerator.flash_acr & ACR_LATENCY;
 }
 
 static uint8_t look_up(Model *model, uint32_t line, bool is_data) {
-    if (!(model->state.accelerator.flash_acr & (is_data ? ACR_DCEN : ACR_ICEN))) {
-        return 0;
-    }
     Lookup *const lookup = &model->lookups[model->lookup_count++];
     *lookup = (Lookup){.line = line, .is_data = is_data};
     return lookup->answer = caches_look_up(&model->caches, *lookup);
@@ -71,7 +75,7 @@ Cycle accelerator_read_code(Model *model, uint32_t line, Cycle cycle) {
         return cycle;
     }
     accelerator->current_line = line;
-    const uint8_t cached = look_up(model, line, false);
+    const uint8_t cached = accelerator->flash_acr & ACR_ICEN ? look_up(model, line, false) : 0;
     Cycle end = cycle;
     if (!(cached & LINE_IS_CACHED) && line == accelerator->prefetched_line) {
         end = later(cycle, accelerator->prefetch_end);
@@ -80,7 +84,7 @@ Cycle accelerator_read_code(Model *model, uint32_t line, Cycle cycle) {
         end = read_array(accelerator, cycle);
     }
     const bool prefetches =
-        (accelerator->flash_acr & ACR_PRFTEN) && (accelerator->flash_acr & ACR_LATENCY);
+        (accelerator->flash_acr & ACR_PRFTEN) && accelerator_has_wait_states(model);
     if (prefetches && line + 1 != accelerator->prefetched_line && !(cached & NEXT_LINE_IS_CACHED)) {
         withdraw_prefetch(accelerator, end);
         start_prefetch(accelerator, line + 1, end);
@@ -88,9 +92,23 @@ Cycle accelerator_read_code(Model *model, uint32_t line, Cycle cycle) {
     return end;
 }
 
-Cycle accelerator_read_data(Model *model, uint32_t line, Cycle cycle) {
+static bool has_data(Model *model, uint32_t offset) {
     Accelerator *accelerator = &model->state.accelerator;
-    if (look_up(model, line, true)) {
+    const uint32_t line = offset / FLASH_LINE_BYTES;
+    if (accelerator->flash_acr & ACR_DCEN) {
+        return look_up(model, line, true);
+    }
+    if (!model->rules->flash_keeps_doubleword) {
+        return false;
+    }
+    const bool held_upper_half = accelerator->holds_upper_half;
+    accelerator->holds_upper_half = offset & FLASH_LINE_BYTES / 2;
+    return look_up(model, line, true) && held_upper_half == accelerator->holds_upper_half;
+}
+
+Cycle accelerator_read_data(Model *model, uint32_t offset, Cycle cycle) {
+    Accelerator *accelerator = &model->state.accelerator;
+    if (has_data(model, offset)) {
         return cycle;
     }
     const uint32_t wanted = accelerator->prefetched_line;

@@ -9,8 +9,10 @@
 
 typedef struct {
     uint32_t first_data_line; /* that of the present instruction's lowest address */
+    LineCache *data;          /* one of the two below, as FLASH_ACR has it */
     LineCache code;
-    LineCache data;
+    LineCache data_cache;
+    LineCache data_buffer;
 } Caches;
 
 typedef struct {
@@ -20,22 +22,22 @@ typedef struct {
 
 /* A point to rewind to, within LINE_CACHE_SPARE_USES look-ups of the last caches_make_room. */
 static inline CachesMark caches_mark(const Caches *caches) {
-    return (CachesMark){caches->code.mark, caches->data.mark};
+    return (CachesMark){caches->code.mark, caches->data->mark};
 }
 
 static inline void caches_rewind(Caches *caches, CachesMark mark) {
     line_cache_rewind(&caches->code, mark.code);
-    line_cache_rewind(&caches->data, mark.data);
+    line_cache_rewind(caches->data, mark.data);
 }
 
 static inline void caches_make_room(Caches *caches) {
     line_cache_make_room(&caches->code);
-    line_cache_make_room(&caches->data);
+    line_cache_make_room(caches->data);
 }
 
 /* One of an instruction's look-ups, whose lines of data count from `first_data_line`. */
 static inline uint8_t caches_look_up(Caches *caches, Lookup lookup) {
-    LineCache *const cache = lookup.is_data ? &caches->data : &caches->code;
+    LineCache *const cache = lookup.is_data ? caches->data : &caches->code;
     const uint32_t line = lookup.line + (lookup.is_data ? caches->first_data_line : 0);
     return line_cache_use(cache, &cache->mark, line % FLASH_LINES, !lookup.is_data);
 }

@@ -1,16 +1,19 @@
 /* Loads and stores: an address phase in the instruction's first cycle, then data phases. */
 #include "model.h"
 
-enum {
-    APB_CLOCKS = 2,        /* the setup and access phases of a transfer */
-    SRAM2_IDLE_CYCLES = 3, /* after which the bus matrix takes a cycle to connect SRAM2 again */
-};
+#define APB_CLOCKS 2 /* the setup and access phases of a transfer */
 
-static Cycle earliest_start(const ModelState *state, const Instruction *instruction,
-                            Region memory) {
+static bool is_sram(Region memory) {
+    return memory == MEMORY_SRAM1 || memory == MEMORY_SRAM2;
+}
+
+static Cycle earliest_start(const Model *model, const Instruction *instruction, Region memory) {
+    const ModelState *state = &model->state;
     const DataBus *bus = &state->bus;
-    const bool overlaps = bus->can_overlap && memory == bus->memory && !is_multiple(instruction) &&
-                          !instruction->branch;
+    const bool is_alike = memory == bus->memory || (model->rules->sram_blocks_share_bus &&
+                                                    is_sram(memory) && is_sram(bus->memory));
+    const bool overlaps =
+        bus->can_overlap && is_alike && !is_multiple(instruction) && !instruction->branch;
     const Cycle start = later(overlaps ? bus->overlap : state->pipeline.execute_free,
                               is_load(instruction) ? bus->load_free : bus->store_free);
     const bool address_is_late = instruction->address_registers & state->pipeline.results;
@@ -37,17 +40,37 @@ static Cycle read_flash(Model *model, const Instruction *instruction, uint32_t l
         const uint32_t part = done + 1 == transfers ? last_byte : done;
         const uint32_t offset = line_offset + (is_multiple(instruction) ? 4 * done : part);
         queue_catch_up(model, end); /* data wins over a fetch of the same cycle */
-        end = accelerator_read_data(model, offset / FLASH_LINE_BYTES, end + 1);
+        end = accelerator_read_data(model, offset, end + 1);
     }
     model->state.bus.flash_waits = end - start - transfers;
+    if (model->rules->flash_data_blocks_fetch &&
+        model->state.pipeline.next_pc < TIMING_SRAM_START) {
+        queue_hold(model, end + accelerator_has_wait_states(model)); /* to turn back to code */
+    }
     return end;
 }
 
 /* Code in SRAM shares the system bus with data, which goes first. */
-static void delay_fetches(Model *model, Cycle start, Cycle end) {
-    FetchQueue *queue = &model->state.queue;
+static void delay_fetches(Model *model, Region memory, Cycle start, Cycle end) {
     queue_catch_up(model, start);
-    queue->bus_free = later(queue->bus_free, start) + (end - start);
+    queue_hold(model, start + (memory == MEMORY_SRAM2 && model->rules->sram2_delays_fetch));
+    model->state.queue.bus_free += end - start;
+}
+
+/* The bus matrix takes a cycle to connect SRAM2 once the bus has been idle. */
+static Cycle use_sram(Model *model, const Instruction *instruction, Region memory, Cycle start,
+                      Cycle end) {
+    const Rules *rules = model->rules;
+    DataBus *bus = &model->state.bus;
+    const bool is_store = instruction->kind == KIND_STORE;
+    if (memory == MEMORY_SRAM2) {
+        end += start >= bus->sram2_released + (is_store ? rules->sram2_store_allowance : 0);
+        bus->sram2_released =
+            end + (is_store ? rules->sram2_idle_after_store : rules->sram2_idle_after_load);
+    } else if (rules->sram_blocks_share_bus) {
+        bus->sram2_released = end + 1;
+    }
+    return end;
 }
 
 /* The last cycle of the data phases of an access that begins in `start`. */
@@ -60,14 +83,13 @@ static Cycle transfer(Model *model, const Instruction *instruction, Operands ope
     }
     const uint32_t transfers = count_transfers(instruction, operands.line_offset);
     Cycle end = start + transfers;
-    if (memory == MEMORY_SRAM2) {
-        end += start >= bus->sram2_released;
-        bus->sram2_released = end + SRAM2_IDLE_CYCLES;
+    if (is_sram(memory)) {
+        end = use_sram(model, instruction, memory, start, end);
     } else if (memory == MEMORY_APB1 || memory == MEMORY_APB2) {
         end += transfers * APB_CLOCKS * bus->apb_divider[memory - MEMORY_APB1];
     }
     if (model->state.pipeline.next_pc >= TIMING_SRAM_START && is_on_system_bus(memory)) {
-        delay_fetches(model, start, end);
+        delay_fetches(model, memory, start, end);
     }
     return end;
 }
@@ -90,7 +112,7 @@ static void buffer_store(ModelState *state, const Instruction *instruction, Cycl
 
 void data_bus_access(Model *model, uint32_t pc, const Instruction *instruction, Operands operands) {
     ModelState *state = &model->state;
-    const Cycle ready = earliest_start(state, instruction, operands.memory);
+    const Cycle ready = earliest_start(model, instruction, operands.memory);
     const Cycle start = issue_instruction(model, pc, instruction, ready);
     const Cycle end = transfer(model, instruction, operands, start);
     state->bus.memory = operands.memory;

@@ -1,6 +1,6 @@
 /* The core's prefetch unit: a queue of three words, filled over a pipelined bus. A word's address
  * goes out in one cycle and its data comes back in the next, or after wait states; it can be
- * decoded in the cycle after that, and leaves the queue when its last instruction enters decode.
+ * decoded in the cycle after that, and leaves the queue when decode is done with it.
  *
  * Fetches are worked out late, when something depends on them, since a branch may cancel them. */
 #include "model.h"
@@ -47,6 +47,10 @@ void queue_catch_up(Model *model, Cycle cycle) {
            later(queue->room[queue->next_word % QUEUE_RING], queue->bus_free) < cycle) {
         fetch_next(model);
     }
+}
+
+void queue_hold(Model *model, Cycle cycle) {
+    model->state.queue.bus_free = later(model->state.queue.bus_free, cycle);
 }
 
 void queue_redirect(Model *model, uint32_t target, Cycle cycle) {

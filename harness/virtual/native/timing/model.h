@@ -7,6 +7,7 @@
 #include "caches.h"
 #include "instruction.h"
 #include "operands.h"
+#include "rules.h"
 #include "state.h"
 
 enum {
@@ -22,6 +23,7 @@ typedef struct {
 } Cost;
 
 typedef struct {
+    const Rules *rules;
     ModelState state;
     Cost cost;
     uint32_t lookup_count; /* that the rules have made for the present instruction */
@@ -48,17 +50,21 @@ Cycle queue_arrival(Model *model, uint32_t address);
 void queue_release(Model *model, uint32_t address, Cycle cycle);
 /* Make the fetches whose address is on the bus before `cycle`. */
 void queue_catch_up(Model *model, Cycle cycle);
+/* No fetch puts its address on the bus before `cycle`. */
+void queue_hold(Model *model, Cycle cycle);
 /* Empty the queue, and fetch from `target` in `cycle`. A fetch under way has to end first. */
 void queue_redirect(Model *model, uint32_t target, Cycle cycle);
 /* Fetch the target of a branch that turns out not to be taken, if the bus is free in `cycle`. */
 void queue_speculate(Model *model, uint32_t target, Cycle cycle);
 
 /* accelerator.c. A read is given the cycle in which it would end without waiting, and returns the
- * one in which it does end. A line of data is counted from the instruction's first. */
+ * one in which it does end. Data is `offset` bytes from the start of the instruction's first line.
+ */
 void accelerator_reset(Model *model);
 void accelerator_configure(Model *model, uint32_t flash_acr);
+bool accelerator_has_wait_states(const Model *model);
 Cycle accelerator_read_code(Model *model, uint32_t line, Cycle cycle);
-Cycle accelerator_read_data(Model *model, uint32_t line, Cycle cycle);
+Cycle accelerator_read_data(Model *model, uint32_t offset, Cycle cycle);
 
 /* Where `pc` is in flash followed by SRAM, or -1 if in neither. */
 static inline int32_t code_offset(uint32_t pc) {

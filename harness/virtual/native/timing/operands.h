@@ -122,11 +122,12 @@ static inline bool is_unaligned(uint32_t address, uint32_t width) {
     return address & (width - 1);
 }
 
-/* The bits of an address that matter: its alignment, or its place in a flash line if the access may
- * reach into the next. */
+/* The bits of an address that matter: its alignment, and in flash which half of a line it is in, or
+ * just where if the access may reach into the next. */
 static inline uint32_t offset_mask(const OperandSource *source, Region memory, bool unaligned) {
     const bool may_cross = unaligned || source->kind == SOURCE_ADDRESS_OF_MANY;
-    return memory == MEMORY_FLASH && may_cross ? FLASH_LINE_BYTES - 1 : source->width - 1u;
+    const uint32_t in_flash = may_cross ? FLASH_LINE_BYTES - 1 : FLASH_LINE_BYTES / 2;
+    return (memory == MEMORY_FLASH ? in_flash : 0) | (source->width - 1u);
 }
 
 static inline Operands operands_of_access(const TimingMachine *machine, const OperandSource *source,

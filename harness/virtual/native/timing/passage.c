@@ -41,7 +41,7 @@ static inline bool lookups_agree(Keeper *keeper, Passage *passage) {
         agree &= line_cache_repeat(&caches->code, code, passage->code_lookups, true);
     }
     if (passage->data_lookups) {
-        agree &= line_cache_repeat(&caches->data, data, passage->data_lookups, false);
+        agree &= line_cache_repeat(caches->data, data, passage->data_lookups, false);
     }
     if (!agree) {
         passage_leave(&keeper->shared, passage);
@@ -90,7 +90,7 @@ __attribute__((noinline)) void passage_leave(Timing *timing, const Passage *pass
         line_cache_rewind(&caches->code, caches->code.before);
     }
     if (passage->data_lookups) {
-        line_cache_rewind(&caches->data, caches->data.before);
+        line_cache_rewind(caches->data, caches->data->before);
     }
 }
 

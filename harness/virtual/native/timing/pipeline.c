@@ -79,7 +79,7 @@ static void follow_flow(Model *model, uint32_t pc) {
         pipeline->execute_free = pipeline->redirect + REFILL_CYCLES;
         pipeline->conditionals_left = 0;
         pipeline->can_fold = model->state.bus.can_overlap = false;
-    } else if (branch == BRANCH_CONDITIONAL) {
+    } else if (branch == BRANCH_CONDITIONAL && model->rules->fetches_untaken_target) {
         queue_speculate(model, pipeline->branch_target, pipeline->redirect);
     }
     pipeline->conditionals_left -= pipeline->conditionals_left > 0;

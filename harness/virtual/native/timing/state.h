@@ -21,7 +21,8 @@ typedef struct {
     uint32_t current_line;
     uint32_t prefetched_line;
     uint16_t flash_acr;
-    Cycle array_free; /* the first cycle in which the flash can begin another read */
+    bool holds_upper_half; /* of the line of the last data, with the data cache off */
+    Cycle array_free;      /* the first cycle in which the flash can begin another read */
     Cycle prefetch_start;
     Cycle prefetch_end;
 } Accelerator;
@@ -61,9 +62,10 @@ typedef struct {
     uint16_t results;
     uint8_t branch; /* the last instruction's BranchKind */
     uint8_t conditionals_left;
-    uint8_t straddlers; /* 32-bit instructions in a row at odd halfwords */
-    bool straddle_paid; /* they have lost their cycle */
-    bool can_fold;      /* an IT can share the last instruction's cycle */
+    uint8_t straddlers;       /* 32-bit instructions in a row at odd halfwords */
+    bool straddle_paid;       /* they have lost their cycle */
+    bool can_fold;            /* an IT can share the last instruction's cycle */
+    bool is_straddling_store; /* the last instruction */
     bool may_have_unmasked;
 } Pipeline;
 

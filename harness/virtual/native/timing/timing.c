@@ -18,8 +18,13 @@ size_t timing_size(void) {
 Timing *timing_create(void *memory, const TimingMachine *machine) {
     Keeper *keeper = memory;
     keeper->model.machine = *machine;
-    timing_reset(&keeper->shared);
+    timing_use_version(&keeper->shared, 0);
     return &keeper->shared;
+}
+
+void timing_use_version(Timing *timing, unsigned version) {
+    ((Keeper *)timing)->model.rules = rules_of(version);
+    timing_reset(timing);
 }
 
 void timing_reset(Timing *timing) {

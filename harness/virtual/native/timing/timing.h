@@ -59,6 +59,10 @@ typedef struct {
 size_t timing_size(void);
 Timing *timing_create(void *memory, const TimingMachine *machine);
 
+/* Reset, and follow the rules of this version from now on. At first, and for 0, it is the newest.
+ */
+void timing_use_version(Timing *timing, unsigned version);
+
 /* A chip reset: FLASH_ACR is 0, and caches and pipeline are empty. The cycle count goes on. */
 void timing_reset(Timing *timing);
 
