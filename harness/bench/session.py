@@ -15,7 +15,7 @@ from harness.bench.options.inputs import read_options
 from harness.bench.options.session import count, results_folder
 from harness.bench.options.table import Values
 from harness.bench.project import Project
-from harness.core.errors import FirmwareError, HilError, InputError
+from harness.core.errors import FirmwareError, HilError, InputError, explain
 from harness.results.baseline import Baseline, Entry, load_baseline
 from harness.results.regression import judge_regression
 from harness.results.saved_run import save_run
@@ -95,6 +95,9 @@ class Session:
             except HilError as error:
                 self._failure = error
                 raise
+            except Exception as error:  # ours, and met while pytest collects
+                self._failure = explain(error)
+                raise self._failure from error
         return self._bench
 
     def require_registered_models(self) -> None:

@@ -61,7 +61,7 @@ def test_names_in_a_results_file_forge_nothing_in_an_export(imu_hil, kind, place
     assert_nothing_is_forged(result.out)
 
 
-@pytest.mark.parametrize("words", [("inspect", NOD)])
+@pytest.mark.parametrize("words", [("inspect", NOD), ("check", NOD, "--filter=gd")])
 def test_a_fault_of_our_own_blames_neither_firmware_nor_rig(imu_hil, monkeypatch, tmp_path, words):
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
     monkeypatch.setattr("harness.Scenario.recording", lambda _: 1 / 0)
