@@ -3,11 +3,11 @@
 import math
 from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from harness.bench.fitting import NotApplicableError, fit
+from harness.bench.subject import Subject
 from harness.core.arrays import Floats
 from harness.core.errors import FirmwareError, InputError
 from harness.core.recording import Recording
@@ -22,9 +22,6 @@ from harness.verdict.agreement.registry import find_golden
 from harness.verdict.capture import Capture, Criteria
 from harness.verdict.limits import meets_limits
 
-if TYPE_CHECKING:
-    from harness.bench.bench import Bench
-
 _LEAD_IN_S = 20.0
 _SETTLE_S = (10.0, 60.0)
 _START_S = 0.2
@@ -33,33 +30,28 @@ _START_S = 0.2
 class Experiments:
     """What trials show of one filter with one set of parameters. Each is made once, if needed."""
 
-    def __init__(self, bench: "Bench", name: str, overrides: dict[str, float], raw: bool) -> None:
-        self._bench, self._name, self._overrides, self._raw = bench, name, overrides, raw
-        self.settings = bench.project.settings_of(name)
+    def __init__(self, subject: Subject, raw: bool) -> None:
+        self._subject, self._raw = subject, raw
+        self.settings = subject.settings
         self._attempts: dict[str, Floats] = {}
-
-    def capture(self, scenario: Scenario, settle_s: float) -> Capture:
-        """A run from a fresh start, which stays out of the results."""
-        self._bench.reset()
-        return self._bench.capture(self._name, scenario, self._overrides, settle_s, timed=False)
 
     def passes_with(self, scenario: Scenario, **declared: float) -> bool:
         """Whether a declaration would bring an input within its limits, or rule it out."""
         settings = self.settings.model_copy(update=declared)
         try:
             scenario = fit(scenario, settings)
-            made = self.capture(scenario, settings.settle_s).without_lead_in
+            made = self._subject.capture(scenario, settings.settle_s).without_lead_in
         except NotApplicableError:
             return True
         except FirmwareError:
             return False
-        return meets_limits(made, self._bench.criteria(self._name, scenario, self._overrides))
+        return meets_limits(made, self._subject.criteria(scenario))
 
     @cached_property
     def trial(self) -> Trial | None:
         """The filter against its golden model, on the trial that tells the suspects apart."""
         scenario = self._at_its_rate(load_trial("suspects", self._raw))
-        choice = self._bench.golden_of(self._name, self._overrides)
+        choice = self._subject.golden
         golden = choice.program or find_golden(choice.name or "")
         assert choice.name is not None
         assert golden is not None
@@ -70,14 +62,14 @@ class Experiments:
 
         def agrees_once_started() -> bool:
             try:
-                made = self.capture(scenario, self.settings.settle_s or _LEAD_IN_S)
+                made = self._subject.capture(scenario, self.settings.settle_s or _LEAD_IN_S)
                 found = judge_agreement(made, reference(made), made.lead_in, own_deg, lambda: True)
             except (FirmwareError, InputError):
                 return False
             return found.mismatch is None
 
         try:
-            made = self.capture(scenario, 0.0)
+            made = self._subject.capture(scenario, 0.0)
         except FirmwareError:
             return None
         return Trial(made, reference(made), own_deg, agrees_once_started)
@@ -85,7 +77,7 @@ class Experiments:
     @cached_property
     def wrong_convention(self) -> str | None:
         """A unit, sign or frame with which the filter would follow the truth."""
-        heading = self._bench.knows_north(self._name)
+        heading = self._subject.knows_north
         return conventions.wrong_convention(self._turns.recording(), self._attempt, heading)
 
     @cached_property
@@ -98,9 +90,14 @@ class Experiments:
         return rate if math.isfinite(rate) else None
 
     @cached_property
+    def ignores_field(self) -> bool:
+        """Whether it is a six-axis filter, whose adapter does not say so."""
+        return conventions.ignores_field(self._turns.recording(), self._attempt)
+
+    @cached_property
     def _turns(self) -> Scenario:
         scenario = self._at_its_rate(load_trial("conventions", self._raw))
-        if self._bench.info.filters[self._name].uses_mag:
+        if self._subject.info.uses_mag:
             return scenario
         return scenario.with_samples(replace(scenario.recording(), mag=None))
 
@@ -111,7 +108,9 @@ class Experiments:
     def _attempt(self, recording: Recording) -> Floats:
         if (key := recording.digest()) not in self._attempts:
             try:
-                made = self.capture(self._turns.with_samples(recording), self.settings.settle_s)
+                made = self._subject.capture(
+                    self._turns.with_samples(recording), self.settings.settle_s
+                )
                 self._attempts[key] = made.without_lead_in.quaternions.astype(np.float64)
             except FirmwareError:
                 self._attempts[key] = np.full((len(recording), 4), np.nan)
@@ -139,9 +138,13 @@ class Inquiry:
                 return f"it ignores dt; if it runs at a steady rate, declare `rate_hz = {rate:g}`"
         if check != "accuracy":
             return None
-        return experiments.wrong_convention or self._own_start(capture, criteria)
+        return (
+            experiments.wrong_convention
+            or self._own_start(capture)
+            or self._own_heading(capture, criteria)
+        )
 
-    def _own_start(self, capture: Capture, criteria: Criteria) -> str | None:
+    def _own_start(self, capture: Capture) -> str | None:
         settings = self._experiments.settings
         with np.errstate(all="ignore"):
             errors = error_angles(capture.quaternions.astype(float), capture.recording)
@@ -151,8 +154,20 @@ class Inquiry:
         for seconds in (each for each in _SETTLE_S if each > settings.settle_s):
             if self._experiments.passes_with(self._scenario, settle_s=seconds):
                 return f"it needs time to start; if that is meant, declare `settle_s = {seconds:g}`"
+        return None
+
+    def _own_heading(self, capture: Capture, criteria: Criteria) -> str | None:
         relative = criteria.model_copy(update={"true_heading": False})
-        w, _, _, z = capture.quaternions[0]
-        if criteria.true_heading and abs(z) < 0.05 * abs(w) and meets_limits(capture, relative):
+        if not (criteria.true_heading and meets_limits(capture, relative)):
+            return None
+        if self._experiments.ignores_field:
+            return "it ignores the magnetometer; say so with `.mag_unit = HIL_MAG_UNUSED`"
+        truth, first = capture.recording.truth, capture.quaternions[0]
+        if truth is not None and _faces_north(first) and not _faces_north(truth[0]):
             return 'its heading starts at zero; if that is meant, declare `heading = "relative"`'
         return None
+
+
+def _faces_north(orientation: Floats) -> bool:
+    w, _, _, z = orientation
+    return bool(abs(z) < 0.03 * abs(w))

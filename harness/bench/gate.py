@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Self
 
 from harness.bench.boards import HeldBoard
+from harness.bench.inputs import chosen_inputs
 from harness.bench.options.table import Values
 from harness.build import BuildSettings, Firmware, build_firmware
 from harness.core.errors import InputError
@@ -29,9 +30,10 @@ class Vintage:
     def of(cls, values: Values) -> Self:
         """Those of the baseline that gates a session, or that it renews only a part of."""
         if path := values.get("baseline"):
-            entries = load_baseline(Path(path)).entries
+            lines = load_baseline(Path(path)).entries
+            entries = _split(lines, values)[0] or lines
         elif (path := values.get("save_baseline")) and Path(path).exists():
-            entries = [each for each in load_baseline(Path(path)).entries if _stays(each, values)]
+            entries = _split(load_baseline(Path(path)).entries, values)[1]
         else:
             entries = []
         found = Counter((each.conditions.cycle_model, each.agent) for each in entries)
@@ -48,10 +50,16 @@ class Vintage:
             return build_firmware(settings)
 
 
-def _stays(entry: Entry, values: Values) -> bool:
-    inputs = [Path(source).stem for source in values.get("input") or ()]
-    filters = values.get("filter") or [entry.filter]
-    return entry.filter not in filters or entry.scenario not in (inputs or [entry.scenario])
+def _split(entries: list[Entry], values: Values) -> tuple[list[Entry], list[Entry]]:
+    """The lines that the options select, and the others."""
+    is_chosen = values.get("input") or values.get("exclude")
+    inputs = {Path(source).stem for source in chosen_inputs(values)} if is_chosen else None
+    filters = values.get("filter")
+    selected: dict[bool, list[Entry]] = {True: [], False: []}
+    for each in entries:
+        is_run = inputs is None or each.scenario in inputs
+        selected[is_run and (not filters or each.filter in filters)].append(each)
+    return selected[True], selected[False]
 
 
 def _build_on_first_agent(settings: BuildSettings) -> Firmware:

@@ -94,6 +94,14 @@ def ignores_dt(trial: Recording, attempt: Attempt) -> bool:
     )
 
 
+def ignores_field(trial: Recording, attempt: Attempt) -> bool:
+    """Whether the filter gives the same output in another magnetic field."""
+    output = attempt(trial)
+    if trial.mag is None or not np.isfinite(output).all():
+        return False
+    return np.array_equal(output, attempt(replace(trial, mag=np.roll(trial.mag, 1, axis=1))))
+
+
 def steady_rate(trial: Recording, attempt: Attempt) -> float:
     """The rate in Hz that a filter assumes, by how far one sample of its gyroscope turns it."""
     ends = []

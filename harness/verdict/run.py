@@ -20,7 +20,7 @@ from harness.verdict.limits import accuracy_of, judge_accuracy, meets_limits
 from harness.verdict.outcome import GoldenFigures, RunResult, Status, Verdict
 from harness.verdict.timing import budgets_for, judge_timing, summarise, untimed_readout
 from harness.verdict.trace import make_trace
-from harness.verdict.waivers import as_declared, is_waived, needless_waiver
+from harness.verdict.waivers import as_declared, declaration_for, is_waived, needless_waiver
 
 NO_GOLDEN = 'this filter has no golden model; `golden = "host"` in imu-hil.toml gives it one'
 _ORDER = ("output", "agreement", "accuracy", "timing")
@@ -174,7 +174,7 @@ class Run:
 
     def _require_judged(self, verdict: Verdict) -> None:
         """An assertion that was asked for by name must not pass for want of something to check."""
-        if verdict.status is Status.NOT_CHECKED and not self._settled(verdict).declared:
+        if verdict.status is Status.NOT_CHECKED and not declaration_for(verdict, self.criteria):
             raise InputError(f"{self._title}: {verdict.check} cannot be judged: {verdict.message}")
 
     def _judge_output(self) -> Verdict:

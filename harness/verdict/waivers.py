@@ -14,6 +14,13 @@ def is_waived(verdict: Verdict, criteria: Criteria) -> bool:
     return criteria.waiver is not None and verdict.check != "regression"
 
 
+def declaration_for(gap: Verdict, criteria: Criteria) -> str | None:
+    """The project's reason for a check that is not made. A waiver gives one for its input's own."""
+    is_of_input = gap.check == "accuracy" or gap.cause is not None
+    waiver = criteria.waiver if is_of_input and is_waived(gap, criteria) else None
+    return criteria.unchecked.get(gap.check, waiver)
+
+
 def as_declared(verdict: Verdict, criteria: Criteria) -> Verdict:
     """A waived failure passes, and in strict mode an undeclared gap fails. Twice is as once."""
     change: dict[str, object] = {}
@@ -21,9 +28,9 @@ def as_declared(verdict: Verdict, criteria: Criteria) -> Verdict:
         message = f"{criteria.waiver} ({verdict.message})"
         change = {"status": Status.WAIVED, "message": message, "cause": criteria.waiver}
     elif verdict.status is Status.NOT_CHECKED and not verdict.declared:
-        waiver = criteria.waiver if is_waived(verdict, criteria) else None
-        if reason := criteria.unchecked.get(verdict.check, waiver):
-            change = {"declared": True, "message": f"{verdict.message} (declared: {reason})"}
+        if reason := declaration_for(verdict, criteria):
+            message = f"{verdict.message} (declared: {reason})"
+            change = {"declared": True, "message": message}
         elif criteria.strict:
             cause = (
                 f"strict mode needs {verdict.check} to be checked, or declared in `unchecked` "
@@ -37,11 +44,12 @@ def as_declared(verdict: Verdict, criteria: Criteria) -> Verdict:
 def needless_waiver(verdicts: Iterable[Verdict], criteria: Criteria) -> Verdict | None:
     """A reminder, if a waived input has been judged in full and has passed."""
     covered = [each for each in verdicts if is_waived(each, criteria)]
-    used = (
-        each.status is Status.WAIVED or f"(declared: {criteria.waiver})" in each.message
-        for each in covered
-    )
-    if not {"agreement", "accuracy"} <= {each.check for each in covered} or any(used):
+    unmade = (each for each in covered if each.status is Status.NOT_CHECKED)
+    if (
+        not {"agreement", "accuracy"} <= {each.check for each in covered}
+        or any(each.status is Status.WAIVED for each in covered)
+        or any(declaration_for(each, criteria) == criteria.waiver for each in unmade)
+    ):
         return None
     message = "the input passes, so its entry in `waive` is no longer needed"
     return Verdict(check="waiver", status=Status.IMPROVED, message=message)

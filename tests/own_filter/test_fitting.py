@@ -121,3 +121,8 @@ def test_rate_makes_a_scenario_at_that_rate(starter):
     done = starter.check("known_turn", "--rate=50", "--gyr-unit=deg/s")
     assert (done.status, done.runs["known_turn"]["samples"]) == (0, 300)
     assert "--gyr-unit concerns recordings" in done.out
+
+
+def test_a_six_axis_filter_is_told_to_say_so(bare):
+    bare.edit(ADAPTER, "sample->mag)", "(float[3]){0})")
+    assert "HIL_MAG_UNUSED" in only_cause(bare.check("lockout_wrong_start"))

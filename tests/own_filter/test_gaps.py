@@ -66,7 +66,9 @@ def test_a_session_that_judges_nothing_does_not_pass(starter):
     assert (done.status, "nothing was judged" in done.err) == (2, True)
 
 
-def test_a_waiver_that_is_no_longer_needed_is_reported(starter):
+@pytest.mark.parametrize("project", ["starter", "bare"])
+def test_a_waiver_that_is_no_longer_needed_is_reported(request, project):
+    starter = request.getfixturevalue(project)
     starter.declare('waive = { known_turn = "it was broken", vertical_feild = "the poles" }')
     done = starter.check("known_turn")
     assert (done.status, "no longer needed" in done.out) == (0, True)

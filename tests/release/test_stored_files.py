@@ -71,3 +71,8 @@ def test_a_saved_run_is_judged_as_it_was(imu_hil, project):
 
 def test_the_projects_own_tests_pass(project, pytester):
     pytester.runpytest_subprocess(project, "--rootdir", project).assert_outcomes(passed=2)
+
+
+def test_renewing_some_lines_keeps_the_others_comparable(imu_hil, project):
+    assert imu_hil("check", "known_turn", "--save-baseline=baseline.json").status == 0
+    assert imu_hil("check", *SOME, "--baseline=baseline.json").status == 0

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from harness import CheckFailedError, InputError, Run
+from harness.verdict.figures import beside
 from harness.verdict.invariants import judge_rate_independence, judge_repeatability
 from harness.verdict.outcome import Status
 from harness.verdict.timing import budgets_for, spread, summarise
@@ -98,3 +99,20 @@ def test_a_fixed_sample_rate_is_told_from_a_true_one(reference_bench, made):
 def test_the_spread_is_the_range_of_each_figure():
     repeats = [summarise(np.array(cycles)) for cycles in ([10, 10, 10], [10, 10, 16], [11, 11, 11])]
     assert (spread(repeats).mean, spread(repeats).median, spread(repeats).max) == (2, 1, 6)
+
+
+def test_an_assertion_on_a_scenario_that_has_no_limits_does_not_pass(made):
+    with pytest.raises(InputError, match="none are meant"):
+        altered(made, {"limits": {}, "unlimited": "none are meant"}).assert_accuracy()
+
+
+@pytest.mark.parametrize(
+    ("value", "limit", "texts"),
+    [
+        (3.7004, 3.7, ("3.7004", "3.7")),
+        (3.6812, 3.6809, ("3.6812", "3.6809")),
+        (1234.5, 5, ("1230", "5")),
+    ],
+)
+def test_a_figure_over_its_limit_never_reads_as_within_it(value, limit, texts):
+    assert beside(value, limit) == texts
