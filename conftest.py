@@ -62,6 +62,7 @@ def imu_hil(capfd, tmp_path, monkeypatch):
     from harness.cli.main import main
 
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("harness.cli.check.usable_cores", lambda: 1)  # the tests fill them already
 
     def run(*words):
         capfd.readouterr()

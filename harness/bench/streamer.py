@@ -16,6 +16,7 @@ from harness.scenario.lead_in import with_lead_in
 from harness.verdict.capture import Capture
 from harness.verdict.outcome import Setup
 from harness.verdict.timing import spread, summarise
+from harness.virtual.cycle_model import uncompared
 from harness.virtual.profile import CycleCauses
 
 _CLOCK_TOLERANCE = 0.03
@@ -37,6 +38,7 @@ class Streamer:
     def __init__(self, held: HeldBoard, firmware: Firmware, cycle_model: int | None) -> None:
         self._held, self._firmware = held, firmware
         self.view = VirtualView(held, firmware)
+        self.view.use_cycle_model(cycle_model)
         with self.view.explaining():
             self.info: BoardInfo = held.board.load(firmware)
         self.profile: dict[str, CycleCauses] = {}
@@ -115,7 +117,7 @@ class Streamer:
             missed_deadlines=output.missed_deadlines,
             recoveries=output.recoveries,
             log=output.log,
-            notes=tuple(notes),
+            notes=(*notes, *uncompared(setup.cycle_model, setup.chip, setup.flash_acr)),
             cycle_spread=spread(repeats) if again else None,
             functions={name: total for name, total in totals.items() if total and timing},
             readout_cycles=output.readout_cycles,
