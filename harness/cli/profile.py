@@ -53,7 +53,7 @@ def run(arguments: argparse.Namespace) -> int:
     for made in runs:
         show_profile(console, made.capture, made.profile, arguments.top)
         console.print()
-    console.print(wording.printable(wording.describe(setup)), soft_wrap=True)
+    console.print(wording.describe(setup), soft_wrap=True)
     return 0
 
 

@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Iterable
 
-from harness.core.text import printable as printable
 from harness.results.results_file import Results
 from harness.verdict.outcome import GRAVITY, RunResult, Setup, Status
 from harness.verdict.timing import counted_readout
