@@ -12,5 +12,5 @@ HOSTS = {
 
 if __name__ == "__main__":
     for target, (suffix, platform) in HOSTS.items():
-        with mock.patch("harness.build.host._target", return_value=(target, suffix)):
+        with mock.patch("harness.build.host.host_target", return_value=(target, suffix)):
             print(f"{target}: {library.build(platform).stat().st_size:,} bytes")
