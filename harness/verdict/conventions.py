@@ -54,7 +54,7 @@ def wrong_convention(trial: Recording, attempt: Attempt, heading: bool) -> str |
         if error(cured) < FOLLOWS_DEG and _heeds(sensor, changed, cured, attempt):
             causes.insert(0, cause)
             break
-    return f"it is explained by {', or alike by '.join(causes)}" if causes else None
+    return f"it is explained by {'; or, to the same effect, by '.join(causes)}" if causes else None
 
 
 def _unit_changes(trial: Recording) -> Iterator[tuple[str, str, Recording]]:

@@ -236,8 +236,11 @@ class Run:
         def is_hopeless() -> bool:
             return (made := trial()) is not None and made.is_hopeless()
 
+        def works_elsewhere() -> bool:
+            return (made := trial()) is not None and made.has_working_model
+
         streamed, own_deg = self.streamed, self.criteria.agreement_deg
-        found = judge_agreement(streamed, reference, first, own_deg, is_hopeless)
+        found = judge_agreement(streamed, reference, first, own_deg, is_hopeless, works_elsewhere)
         if found.mismatch is None or self.criteria.waiver:
             return found
         until_then = replace(

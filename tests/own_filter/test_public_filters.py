@@ -53,6 +53,7 @@ def test_fusion_against_its_python_package_needs_a_tolerance_and_gets_no_false_c
     fusion.declare("agreement_deg = 0.1")
     done = fusion.check()
     assert done.status == 0, done.text
+    assert "on vertical_field: agreement not checked: the golden model 'fusion' failed" in done.out
 
 
 def test_vqf_passes_the_suite_against_its_host_build(vqf):

@@ -11,6 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from harness.core.errors import InputError
+from harness.core.readings import has_direction
 from harness.golden import GoldenModel
 from harness.verdict.agreement.comparison import Agreement, judge_agreement, known_windows
 from harness.verdict.agreement.diagnosis import evidence_of, find_culprits
@@ -49,6 +50,11 @@ class Trial:
             return bool(judge_agreement(self.capture, self.reference, 0, self.own_deg).mismatch)
         except InputError:
             return False
+
+    @cached_property
+    def has_working_model(self) -> bool:
+        """Whether the golden model gives an orientation on it."""
+        return bool(has_direction(self.reference.run(self.capture.samples)).any())
 
     @cached_property
     def has_own_start(self) -> bool:
@@ -92,7 +98,9 @@ def explain_disagreement(
     with np.errstate(all="ignore"):
         culprits = [each.cause for each in suspects if evidence.explained_by(each)]
     if culprits:
-        return found.verdict.explained(f"it is explained by {', or alike by '.join(culprits)}")
+        return found.verdict.explained(
+            f"it is explained by {'; or, to the same effect, by '.join(culprits)}"
+        )
 
     if is_madgwicks(reference.golden) and in_windows and _left_dead_band(found, capture):
         cause = f"it departs at {DEAD_BAND}"

@@ -50,17 +50,18 @@ def judge_agreement(
     first: int = 0,
     own_deg: float | None = None,
     is_hopeless: Callable[[], bool] = lambda: False,
+    works_elsewhere: Callable[[], bool] = lambda: False,
 ) -> Agreement:
     """Compare from sample `first` on: in windows where the board's state is known, else freely.
 
     `own_deg` is a team's own tolerance for the free run, which then also excuses a window.
+    A model that gives no orientation at all is refused, unless it `works_elsewhere`.
     """
     free = run_freely(capture, reference, first)
-    if not free.counted.any():
+    if not free.counted.any() and not works_elsewhere():
         raise InputError(
             f"the golden model '{reference.name}' gives no orientation at "
-            f"{capture.where(first)} of {capture.recording.name}, nor later; "
-            "make it handle that input"
+            f"{capture.where(first)} of {capture.recording.name}, nor later; correct it"
         )
     degrees = np.where(free.counted, np.degrees(angles(capture.quaternions, free.golden)), 0.0)
     failed = ~free.counted & (np.arange(len(degrees)) >= first)
@@ -172,8 +173,7 @@ def _departure(
 def _model_failed(capture: Capture, reference: Reference, failed: Flags) -> Verdict:
     message = (
         f"the golden model '{reference.name}' failed: it gives no orientation for "
-        f"{failed.sum():,} samples, the first at {capture.where(int(failed.argmax()))}; "
-        "the others agree"
+        f"{failed.sum():,} samples, the first at {capture.where(int(failed.argmax()))}"
     )
     cause = "the golden model failed on part of the input: it gives NaN, infinity or zero"
     if not has_direction(capture.quaternions[failed]).any():

@@ -124,7 +124,7 @@ class _InFreeRun:
         if count > 2 * _MORE_SAMPLES:  # most suspects are far worse than none at once
             early = self._apart(suspect, min(self.first + _MORE_SAMPLES, len(self.samples)))
             if early.max() > _EVIDENT / 10 + 4 * self._as_it_is[:_MORE_SAMPLES].max():
-                return float(np.mean(early**2) + np.mean(self._as_it_is[:count] ** 2))
+                return float(np.pi**2 + np.mean(early**2))  # above all that were run in full
         return float(np.mean(self._apart(suspect, min(self.first + count, len(self.samples))) ** 2))
 
     def explained_by(self, suspect: Suspect) -> bool:
