@@ -3,13 +3,22 @@
 import math
 
 
+def distinct(value: float, other: float, least_digits: int = 4) -> tuple[str, str]:
+    """Two figures, with as many digits as it takes to tell them apart."""
+    digits = next(
+        (n for n in range(least_digits, 18) if f"{value:.{n}g}" != f"{other:.{n}g}"), least_digits
+    )
+    return _rounded(value, digits), _rounded(other, digits)
+
+
 def beside(value: float, limit: float) -> tuple[str, str]:
-    """A figure and its limit, with as many digits as it takes to show which is the larger."""
-    for digits in range(3, 18):
-        texts = f"{value:.{digits}g}", f"{limit:.{digits}g}"
-        if texts[0] != texts[1] or value <= limit:
-            break
-    return tuple(f"{float(text):.{max(digits, 6)}g}" for text in texts)  # type: ignore[return-value]
+    """A figure and its limit. One that is over the limit never reads as equal to it."""
+    return distinct(value, limit, 3) if value > limit else (_rounded(value, 3), _rounded(limit, 3))
+
+
+def _rounded(value: float, digits: int) -> str:
+    """Without an exponent, for any figure under a million."""
+    return f"{float(f'{value:.{digits}g}'):.{max(digits, 6)}g}"
 
 
 def rounded_up(value: float) -> str:

@@ -125,4 +125,4 @@ def test_rate_makes_a_scenario_at_that_rate(starter):
 
 def test_a_six_axis_filter_is_told_to_say_so(bare):
     bare.edit(ADAPTER, "sample->mag)", "(float[3]){0})")
-    assert "HIL_MAG_UNUSED" in only_cause(bare.check("lockout_wrong_start"))
+    assert "HIL_MAG_UNUSED" in only_cause(bare.check("lockout_field_change"))

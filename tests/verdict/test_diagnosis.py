@@ -74,3 +74,10 @@ def test_a_halved_field_is_named(tmp_path):
     with Bench.from_options({"firmware": firmware.path}) as bench:
         for name in ("gd", "cgd"):
             assert "a halved reference field" in cause(bench.run(name, "jittered_dt"))
+
+
+def test_a_state_that_is_wrong_from_the_first_sample_is_no_start_of_its_own(reference_bench):
+    run = reference_bench.run("eskf", "known_turn", {"field_strength": 60})
+    other = run.criteria.golden_parameters | {"field_strength": 63}
+    criteria = run.criteria.model_copy(update={"golden_parameters": other})
+    assert OWN_START not in cause(Run(run.capture, criteria))

@@ -28,7 +28,6 @@ OWN_START = "it differs only in how it starts; if that is meant, declare `settle
 _EVERYWHERE = f"it differs from the golden model even on a plain tumble, and {NO_SUSPECT}"
 _ONLY_HERE = f"it agrees on a plain tumble but not on this input, and {NO_SUSPECT}"
 _SECOND_CAUSE = "besides {}, something else differs on this input"
-_FIRST_WINDOW = 8
 _LONGEST_SEARCH = {True: 30_000, False: 1_500}
 """By whether the model is compiled. Some five hundred runs of more would take minutes."""
 
@@ -87,7 +86,9 @@ def explain_disagreement(
     sample = found.mismatch.sample
     evidence = evidence_of(capture, reference, first, own_deg)
     in_windows = not own_deg and known_windows(capture, reference, first) is not None
-    if in_windows and sample < _FIRST_WINDOW and not first and evidence.explained_by(NO_BUG):
+    # A state entry that is wrong from the start, or a start that goes wrong here alone, is a bug.
+    starts_otherwise = sample == 0 and not found.mismatch.entry and (not trial or trial.disagrees)
+    if in_windows and starts_otherwise and evidence.explained_by(NO_BUG):
         return found.verdict.explained(OWN_START)
     if trial:
         suspects = trial.culprits
@@ -108,10 +109,11 @@ def explain_disagreement(
         cause = NO_SUSPECT
     elif suspects:
         cause = _SECOND_CAUSE.format(suspects[0].cause.partition(";")[0])
-    elif trial.has_own_start:
-        cause = OWN_START if sample < _FIRST_WINDOW and not first else _ONLY_HERE
+    elif starts_otherwise and trial.has_own_start:
+        cause = OWN_START
     else:
-        cause = _EVERYWHERE if trial.disagrees else _ONLY_HERE
+        is_everywhere = trial.disagrees and not (first and trial.has_own_start)
+        cause = _EVERYWHERE if is_everywhere else _ONLY_HERE
     verdict = found.verdict
     if cause != OWN_START and 0 < (worst := found.degrees.max()) < np.degrees(WIDEST):
         hint = f" (if that is meant, `agreement_deg = {rounded_up(worst)}` allows it)"

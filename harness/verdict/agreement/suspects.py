@@ -15,6 +15,7 @@ from harness.core.units import STANDARD_GRAVITY
 from harness.golden import GoldenModel
 from harness.verdict.agreement.madgwick_copies import HALVED_FIELD, is_madgwicks, with_halved_field
 from harness.verdict.agreement.references import Reference
+from harness.verdict.figures import distinct
 
 Change = Callable[[Floats], Floats]
 ModelChange = Callable[[Reference], Reference]
@@ -87,7 +88,8 @@ def fitted_suspects(reference: Reference, dt: Floats) -> Iterator[Family]:
     yield partial(_fixed_dt, usual_period(dt))
     if np.ptp(dt) > 1e-4 * dt.max():  # or else it is the same
         yield lambda factor: Suspect(
-            f"a wrong dt: {factor:.4g} times the sample's", samples=partial(_scaled, _DT, factor)
+            f"a wrong dt: {distinct(factor, 1)[0]} times the sample's",
+            samples=partial(_scaled, _DT, factor),
         )
     for name, value in reference.parameters.items():
         if value:
@@ -145,11 +147,12 @@ def _wrong_gain(reference: Reference, name: str, factor: float) -> Suspect:
         limits = next(each for each in reference.golden.parameters if each.name == name)
         wrong = min(max(wrong, limits.minimum), limits.maximum)
     changed = partial(replace, parameters={**reference.parameters, name: wrong})
-    return Suspect(f"a wrong gain: {name} acts as {wrong:.4g}, not {right:.4g}", model=changed)
+    found, meant = distinct(wrong, right)
+    return Suspect(f"a wrong gain: {name} acts as {found}, not {meant}", model=changed)
 
 
 def _wrong_scale(name: str, factor: float) -> Suspect:
-    cause = f"a wrong scale: the {name} counts {factor:.4g} times"
+    cause = f"a wrong scale: the {name} counts {distinct(factor, 1)[0]} times"
     return Suspect(cause, samples=partial(_scaled, _SENSORS[name], factor))
 
 
