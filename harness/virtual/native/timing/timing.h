@@ -1,8 +1,9 @@
 /* The cycle model of a Cortex-M4F behind the STM32F405's flash accelerator.
  *
- * The emulator executes; this only keeps time. It is shown each instruction just before that runs,
- * and works out data addresses from the registers, since a memory hook would slow the emulator
- * sixfold. docs/cycle-model.md has the rules and their sources. */
+ * The emulator executes; this only keeps time. It is shown each instruction, or each segment
+ * (passage.h), just before that runs, and works out data addresses from the registers, since a
+ * memory hook would slow the emulator sixfold. docs/cycle-model.md has the rules and their sources.
+ */
 #ifndef TIMING_H
 #define TIMING_H
 
