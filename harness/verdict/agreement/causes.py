@@ -17,7 +17,7 @@ from harness.verdict.agreement.comparison import Agreement, judge_agreement, kno
 from harness.verdict.agreement.diagnosis import evidence_of, find_culprits
 from harness.verdict.agreement.madgwick_copies import DEAD_BAND, in_dead_band, is_madgwicks
 from harness.verdict.agreement.references import Reference
-from harness.verdict.agreement.rounding import WIDEST
+from harness.verdict.agreement.rounding import WIDEST, angles
 from harness.verdict.agreement.suspects import NO_BUG, Suspect
 from harness.verdict.capture import Capture
 from harness.verdict.figures import rounded_up
@@ -49,6 +49,12 @@ class Trial:
             return bool(judge_agreement(self.capture, self.reference, 0, self.own_deg).mismatch)
         except InputError:
             return False
+
+    @cached_property
+    def starts_far_off(self) -> bool:
+        """Whether its very first orientation is nowhere near the model's."""
+        golden = self.reference.run(self.capture.samples[:2])
+        return self.disagrees and bool(angles(self.capture.quaternions[:1], golden[:1])[0] > WIDEST)
 
     @cached_property
     def has_working_model(self) -> bool:
@@ -86,9 +92,11 @@ def explain_disagreement(
     sample = found.mismatch.sample
     evidence = evidence_of(capture, reference, first, own_deg)
     in_windows = not own_deg and known_windows(capture, reference, first) is not None
-    # A state entry that is wrong from the start, or a start that goes wrong here alone, is a bug.
-    starts_otherwise = sample == 0 and not found.mismatch.entry and (not trial or trial.disagrees)
-    if in_windows and starts_otherwise and evidence.explained_by(NO_BUG):
+    only_at_start = in_windows and sample == 0 and evidence.explained_by(NO_BUG)
+    # A small difference at the first sample is a bug that shows at once, and no other start.
+    is_far = trial.starts_far_off if trial else found.degrees[0] > np.degrees(WIDEST)
+    starts_otherwise = sample == 0 and is_far
+    if only_at_start and starts_otherwise:
         return found.verdict.explained(OWN_START)
     if trial:
         suspects = trial.culprits
@@ -103,7 +111,7 @@ def explain_disagreement(
             f"it is explained by {'; or, to the same effect, by '.join(culprits)}"
         )
 
-    if is_madgwicks(reference.golden) and in_windows and _left_dead_band(found, capture):
+    if in_windows and (sample or only_at_start) and _left_dead_band(found, capture, reference):
         cause = f"it departs at {DEAD_BAND}"
     elif trial is None:
         cause = NO_SUSPECT
@@ -121,11 +129,15 @@ def explain_disagreement(
     return verdict.explained(cause)
 
 
-def _left_dead_band(found: Agreement, capture: Capture) -> bool:
-    """Whether the model took no step where the board first departs from it."""
-    assert found.mismatch is not None
-    if (sample := found.mismatch.sample) == 0:
+def _left_dead_band(found: Agreement, capture: Capture, reference: Reference) -> bool:
+    """Whether the board first departs by about one step, where the model took none."""
+    if not is_madgwicks(reference.golden) or found.mismatch is None or found.mismatch.entry:
         return False
-    before = capture.quaternions[sample - 1].astype(float)
+    sample = found.mismatch.sample
     row = capture.samples[sample].astype(float)
-    return bool(row[4:7].any() and np.isfinite(row).all()) and in_dead_band(before, row)
+    step = 2 * reference.values[0] * row[0]
+    is_one_step = step / 20 < found.mismatch.difference < 1.05 * step
+    if not (is_one_step and row[4:7].any() and np.isfinite(row).all()):
+        return False
+    # The model starts aligned with its first readings, so it has no gradient then.
+    return sample == 0 or in_dead_band(capture.quaternions[sample - 1].astype(float), row)

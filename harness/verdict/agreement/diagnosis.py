@@ -11,7 +11,7 @@ from typing import Protocol
 
 import numpy as np
 
-from harness.core.arrays import Floats
+from harness.core.arrays import Flags, Floats
 from harness.core.errors import InputError
 from harness.core.readings import has_direction
 from harness.golden import GoldenModel
@@ -109,10 +109,18 @@ class _InFreeRun:
     def _apart(self, suspect: Suspect, count: int) -> Floats:
         try:
             golden = self._run_with(suspect.samples, suspect.model, count).golden
+            unjudged = self._unjudged[:count]
         except InputError:  # a user's model may refuse what a suspect feeds it
             return np.full(count, np.pi)
         apart = angles(suspect.output(self.quaternions)[:count], golden)
+        apart[unjudged] = 0
         return apart[self.first : len(self.samples) - 1]
+
+    @cached_property
+    def _unjudged(self) -> Flags:
+        """Where the model, as it is, gives no orientation."""
+        whole = self._run_with(NO_BUG.samples, NO_BUG.model, len(self.samples))
+        return ~has_direction(whole.golden)
 
     @cached_property
     def _as_it_is(self) -> Floats:
