@@ -9,6 +9,7 @@ from pydantic import (
     Field,
     NonNegativeFloat,
     PositiveFloat,
+    PositiveInt,
     StrictBool,
     field_validator,
     model_validator,
@@ -38,11 +39,14 @@ class FilterSettings(Schema):
     parameters: dict[str, float] = Field(default_factory=dict)
     budget_cycles: PositiveFloat | None = None
     budget_us: PositiveFloat | None = None
+    budget_stack_bytes: PositiveInt | None = None
     settle_s: NonNegativeFloat = 0.0
     heading: Literal["north", "relative"] = "north"
     norm_tolerance: float = Field(default=NORM_TOLERANCE, gt=0, le=WIDEST_NORM_TOLERANCE)
     rate_hz: float | None = Field(default=None, ge=1, le=32_000)
     """The only rate at which it runs."""
+    max_rate_hz: float | None = Field(default=None, ge=1, le=32_000)
+    """The highest rate at which it runs, if it runs at any lower one too."""
     finite_inputs: StrictBool = False
     restart: StrictBool = False
     """Whether the chip is restarted before each run, for state that `reset` cannot reach."""
@@ -72,10 +76,23 @@ class FilterSettings(Schema):
             raise ValueError("golden and golden_firmware each name a model; keep one of them")
         return self
 
+    @model_validator(mode="after")
+    def _one_rate(self) -> Self:
+        if self.rate_hz and self.max_rate_hz:
+            raise ValueError("rate_hz allows one rate and max_rate_hz many; keep one of them")
+        return self
+
     def waiver_for(self, input_name: str) -> str | None:
         """Why failures on this input are accepted, if they are."""
         matches = (why for name, why in self.waive.items() if fnmatchcase(input_name, name))
         return self.waive.get(input_name) or next(matches, None)
+
+
+class CheckSettings(Schema):
+    """The `[check]` table."""
+
+    suite: Literal["core", "full", "soak"] = "core"
+    """The scenarios that run when no input is named."""
 
 
 class ProjectFile(Document):
@@ -83,6 +100,7 @@ class ProjectFile(Document):
 
     firmware: BuildSettings = BuildSettings()
     filter: dict[str, FilterSettings] = Field(default_factory=dict)
+    check: CheckSettings = CheckSettings()
     regression: Thresholds = Thresholds()
 
 
