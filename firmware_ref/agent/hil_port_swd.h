@@ -1,6 +1,6 @@
 /* The way in through the debug probe: two buffers in RAM, which the host and the agent use in
  * turns. The turn changes hands in the core's register DCRDR, so the host leaves the bus alone for
- * as long as a filter may be timed. docs/protocol.md has the words. */
+ * as long as a filter may be timed. docs/reference/protocol.md has the words. */
 #ifndef HIL_PORT_SWD_H
 #define HIL_PORT_SWD_H
 

@@ -138,7 +138,7 @@ class Watch:
             raise FirmwareError(
                 f"{self._firmware.path.name} does not contain the imu-hil agent, so it cannot"
                 f" answer (it is running {self._position()}); link the agent in, as"
-                " docs/agent.md describes"
+                " docs/guides/agent.md describes"
             )
         cycle_count = self._debugger.read_word(registers.DWT_CYCCNT)
         activity = Activity(*self._debugger.read_words(self._address, len(Activity._fields)))

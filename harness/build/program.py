@@ -30,7 +30,7 @@ def build_firmware(settings: BuildSettings | None = None) -> Firmware:
     if settings.target:
         raise InputError(
             f"there is no reference firmware for the target {settings.target}; link the agent into"
-            " your own, as docs/agent.md describes, and give it with --firmware"
+            " your own, as docs/guides/agent.md describes, and give it with --firmware"
         )
     chip = chip_named(settings.chip)
     toolchain = find_toolchain(settings.toolchain)

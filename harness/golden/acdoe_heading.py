@@ -1,4 +1,7 @@
-"""ACDOE's magnetic half. It reads the six-axis half and never writes to it. See docs/acdoe.md."""
+"""ACDOE's magnetic half. It reads the six-axis half and never writes to it.
+
+See docs/internals/acdoe.md.
+"""
 
 import math
 from typing import NamedTuple

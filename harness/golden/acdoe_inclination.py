@@ -1,4 +1,4 @@
-"""ACDOE's six-axis half: the gyroscope's bias and the inclination. See docs/acdoe.md."""
+"""ACDOE's six-axis half: the gyroscope's bias and the inclination. See docs/internals/acdoe.md."""
 
 from harness.core.arrays import Floats
 from harness.golden.acdoe_state import (

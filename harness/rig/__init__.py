@@ -1,4 +1,7 @@
-"""The boards of a bench: the rig file, finding them, and who may use which. See docs/rig.md."""
+"""The boards of a bench: the rig file, finding them, and who may use which.
+
+See docs/guides/rig.md.
+"""
 
 import serial
 

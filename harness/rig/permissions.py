@@ -21,7 +21,7 @@ def port_remedy(device: str) -> str | None:
     except KeyError:
         group = str(path.stat().st_gid)
     if group == "root":
-        return f"no permission to use {device}; add a udev rule as in docs/first-board.md"
+        return f"no permission to use {device}; add a udev rule as in docs/guides/boards.md"
     return f"no permission to use {device}; run 'sudo usermod -aG {group} $USER' and log in again"
 
 

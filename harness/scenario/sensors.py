@@ -21,7 +21,7 @@ from harness.scenario.quantities import (
 
 _DRIFT_TIME = 100.0  # s, the correlation time of a bias's drift
 
-# docs/scenarios.md says where each figure comes from. Both parts are taken as calibrated.
+# docs/reference/scenarios.md says where each figure comes from. Both parts are taken as calibrated.
 _MODELS: dict[str, dict[str, Any]] = {
     "ideal": {},
     "mti670": {

@@ -1,4 +1,7 @@
-"""A virtual STM32F4 behind a pyOCD probe and a pyserial URL. See docs/virtual-board.md."""
+"""A virtual STM32F4 behind a pyOCD probe and a pyserial URL.
+
+See docs/internals/virtual-board.md.
+"""
 
 from typing import TYPE_CHECKING
 

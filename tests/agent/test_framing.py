@@ -59,7 +59,7 @@ def new_decoder(request, host_agent):
 
 
 def test_a_known_frame():
-    """The example of docs/protocol.md. Firmware in the field depends on these very bytes."""
+    """The example of docs/reference/protocol.md. Firmware in the field depends on these bytes."""
     frame = encode_frame(Message(1, 0, 0x11223344))
     assert frame.hex(" ") == "02 01 01 01 09 44 33 22 11 86 2d d1 56 00"
 

@@ -1,6 +1,7 @@
 """Compare the filters on the board with VQF and imufusion: python -m tests.campaigns.acdoe_compare
 
-Prints the table of docs/acdoe.md. The exit status is 1 if ACDOE misses a target, or if a filter
+Prints the table of docs/internals/acdoe.md.
+The exit status is 1 if ACDOE misses a target, or if a filter
 disagrees with its golden model.
 """
 
@@ -21,7 +22,7 @@ from harness.verdict.accuracy import measure_accuracy
 from tests.acdoe import public
 from tests.scenario.peers import Fusion, Vqf
 
-PAGE = Path(__file__).parents[2] / "docs" / "acdoe.md"
+PAGE = Path(__file__).parents[2] / "docs/internals/acdoe.md"
 BEGIN, END = "<!-- comparison -->\n", "\n<!-- end of comparison -->"
 PEERS = {"VQF": Vqf(uses_mag=True), "imufusion": Fusion(uses_mag=True)}
 
@@ -117,7 +118,9 @@ def main():
     parser = public.parser_for(__doc__)
     choice = parser.add_mutually_exclusive_group()
     choice.add_argument("--targets", action="store_true", help="run only ACDOE and VQF")
-    choice.add_argument("--write", action="store_true", help="put the table into docs/acdoe.md")
+    choice.add_argument(
+        "--write", action="store_true", help="put the table into docs/internals/acdoe.md"
+    )
     arguments = parser.parse_args()
     trials = public.broad_trials(arguments.public_data)
     walk = public.experiment5(arguments.public_data)

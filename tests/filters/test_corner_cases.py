@@ -1,4 +1,4 @@
-"""The behaviour that docs/filters.md defines, in the golden model and in the C alike."""
+"""The behaviour that docs/reference/filters.md defines, in the golden model and in the C alike."""
 
 import numpy as np
 import pytest

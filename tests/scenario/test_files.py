@@ -148,6 +148,6 @@ def test_a_file_can_inject_into_a_recording_beside_it(load, tmp_path):
 
 def test_the_manuals_examples_load(load, tmp_path):
     write_plain_csv(load_scenario("walk_straight").recording(), tmp_path / "corridor.csv")
-    manual = (Path(__file__).parents[2] / "docs" / "scenarios.md").read_text(encoding="utf-8")
+    manual = (Path(__file__).parents[2] / "docs/reference/scenarios.md").read_text(encoding="utf-8")
     examples = re.findall(r"```toml\n(.*?)```", manual, re.DOTALL)
     assert [bool(load(text).recording().disturbances) for text in examples] == [True, True]

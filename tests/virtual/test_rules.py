@@ -118,7 +118,7 @@ def test_every_rule_is_worded_tested_and_documented():
     reported = {
         word for path in sources for word in re.findall(r'"([a-z0-9-]+)"', path.read_text())
     }
-    manual = (Path(__file__).parents[2] / "docs" / "virtual-board.md").read_text()
+    manual = (Path(__file__).parents[2] / "docs/internals/virtual-board.md").read_text()
 
     assert reported == set(RULES) == set(CASES) | TESTED_APART
     assert [rule for rule in RULES if f"`{rule}`" not in manual] == []

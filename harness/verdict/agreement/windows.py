@@ -17,7 +17,7 @@ from harness.verdict.agreement.references import Reference
 from harness.verdict.agreement.rounding import EPSILON, WIDEST, angles, nudge_samples, nudge_state
 
 ANGLE_FLOOR = 32 * EPSILON
-"""Radians (0.0002°). docs/verdicts.md has the measurements behind these figures."""
+"""Radians (0.0002°). docs/reference/verdicts.md has the measurements behind these figures."""
 STATE_FLOOR = 32 * EPSILON
 """Relative to the entry."""
 REACH_FLOOR = 2 * EPSILON

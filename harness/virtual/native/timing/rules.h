@@ -1,4 +1,4 @@
-/* Where the versions of the cycle model differ. docs/cycle-model.md has the evidence. */
+/* Where the versions of the cycle model differ. docs/internals/cycle-model.md has the evidence. */
 #ifndef TIMING_RULES_H
 #define TIMING_RULES_H
 

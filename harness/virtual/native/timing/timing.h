@@ -2,7 +2,8 @@
  *
  * The emulator executes; this only keeps time. It is shown each instruction, or each segment
  * (passage.h), just before that runs, and works out data addresses from the registers, since a
- * memory hook would slow the emulator sixfold. docs/cycle-model.md has the rules and their sources.
+ * memory hook would slow the emulator sixfold. docs/internals/cycle-model.md has the rules and
+ * their sources.
  */
 #ifndef TIMING_H
 #define TIMING_H
