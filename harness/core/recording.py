@@ -2,16 +2,23 @@
 
 import hashlib
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
 
 import numpy as np
 
-from harness.core.arrays import Flags, Floats, Singles
+from harness.core.arrays import Flags, Floats, Integers, Singles
 from harness.core.errors import InputError
 from harness.core.text import one_line
 
 SAMPLE_WIDTH = 10
 """Columns of `Recording.samples()`: dt, then x, y and z of gyroscope, accelerometer and field."""
+
+ROOM_TEMPERATURE = 25.0
+"""°C, that of a recording which states none."""
+
+COLUMNS = ("time", "gyr", "acc", "mag", "truth", "scored", "temperature")
+"""The fields that have a row for each sample, `extra` apart."""
 
 
 @dataclass(frozen=True)
@@ -29,7 +36,7 @@ class Recording:
 
     name: str
     time: Floats
-    """Seconds, strictly increasing, shape (n,)."""
+    """Seconds, shape (n,). Strictly increasing, unless `repeats_times`."""
     gyr: Floats
     """rad/s, shape (n, 3): the mean rate over the interval that ends at the sample."""
     acc: Floats
@@ -45,6 +52,10 @@ class Recording:
     """Further columns by name, in SI units, such as `true_roll`."""
     notes: tuple[str, ...] = ()
     """What was repaired or assumed on the way in, one sentence each."""
+    temperature: Floats | None = None
+    """The sensor's, in °C, shape (n,). None means `ROOM_TEMPERATURE` throughout."""
+    repeats_times: bool = False
+    """Whether samples may share a timestamp, and so have a dt of zero."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "name", one_line(self.name))
@@ -58,8 +69,13 @@ class Recording:
                 raise InputError(
                     f"{self.name}: {label} has shape {np.shape(values)}; give ({count}, {width})"
                 )
+        if self.temperature is not None and np.shape(self.temperature) != (count,):
+            raise InputError(
+                f"{self.name}: temperature has shape {np.shape(self.temperature)}; give ({count},)"
+            )
         steps = np.diff(self.time)
-        wrong = np.flatnonzero(~(np.isfinite(steps) & (steps > 0)))
+        may_repeat = self.repeats_times and steps.any()
+        wrong = np.flatnonzero(~(np.isfinite(steps) & (steps >= 0 if may_repeat else steps > 0)))
         if wrong.size:
             raise InputError(
                 f"{self.name}: time does not increase at sample {wrong[0] + 1}; "
@@ -82,8 +98,17 @@ class Recording:
 
     @property
     def period(self) -> float:
-        """The usual time between samples: the median, which gaps do not move."""
-        return float(np.median(np.diff(self.time)))
+        """The usual time between samples: the median, which gaps and repeats do not move."""
+        steps = np.diff(self.time)
+        return float(np.median(steps[steps > 0]))
+
+    def take(self, rows: slice | Flags | Integers) -> Self:
+        """The recording with these samples only."""
+        columns: dict[str, Any] = {
+            name: values[rows] for name in COLUMNS if (values := getattr(self, name)) is not None
+        }
+        extra = {name: values[rows] for name, values in self.extra.items()}
+        return replace(self, extra=extra, **columns)
 
     def samples(self) -> Singles:
         """What a filter is fed, on the board and in the golden model alike: (n, 10) float32."""

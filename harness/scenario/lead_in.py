@@ -49,6 +49,7 @@ def with_lead_in(recording: Recording, seconds: float) -> tuple[Recording, int]:
         "time": np.concatenate((before, recording.time)),
         "truth": None if recording.truth is None else padded(recording.truth),
         "scored": None if recording.scored is None else padded(recording.scored),
+        "temperature": None if recording.temperature is None else padded(recording.temperature),
         "extra": {name: padded(values) for name, values in recording.extra.items()},
     }
     return with_columns(recording, columns | others), count

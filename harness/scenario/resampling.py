@@ -42,6 +42,7 @@ def resampled(recording: Recording, rate: float) -> Recording:
         mag=None if recording.mag is None else _latest_readings(recording.mag, nearest),
         truth=None if recording.truth is None else _between(recording.truth, place),
         scored=None if recording.scored is None else recording.scored[nearest],
+        temperature=None if recording.temperature is None else recording.temperature[nearest],
         extra={name: values[nearest] for name, values in recording.extra.items()},
         notes=(*recording.notes, note),
     )

@@ -45,16 +45,10 @@ class Capture:
         """The part that is the input."""
         if not (count := self.lead_in):
             return self
-        recording, kept = self.recording, self.state_index >= count
-        columns = {
-            name: values[count:]
-            for name in ("time", "gyr", "acc", "mag", "truth", "scored")
-            if (values := getattr(recording, name)) is not None
-        }
-        extra = {name: values[count:] for name, values in recording.extra.items()}
+        kept = self.state_index >= count
         return replace(
             self,
-            recording=replace(recording, extra=extra, **columns),
+            recording=self.recording.take(slice(count, None)),
             quaternions=self.quaternions[count:],
             cycles=self.cycles[count:],
             state_index=self.state_index[kept] - count,

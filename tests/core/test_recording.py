@@ -29,3 +29,16 @@ def test_the_digest_follows_the_samples_alone():
 def test_impossible_recordings_are_refused(change, message):
     with pytest.raises(InputError, match=message):
         replace(THREE, **change)
+
+
+def test_repeated_times_are_taken_only_when_meant():
+    repeated = replace(THREE, time=np.array([0.0, 0.5, 0.5]), repeats_times=True)
+    assert (repeated.dt.tolist(), repeated.period) == ([0.5, 0.5, 0], 0.5)
+    with pytest.raises(InputError, match="does not increase"):
+        replace(repeated, time=np.zeros(3))
+
+
+def test_some_samples_are_taken_from_every_column():
+    warm = replace(THREE, temperature=np.array([20.0, 30, 40]), extra={"roll": np.arange(3.0)})
+    last = warm.take(slice(1, None))
+    assert (last.temperature.tolist(), last.extra["roll"].tolist()) == ([30, 40], [1, 2])

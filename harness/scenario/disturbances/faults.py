@@ -1,7 +1,6 @@
 """Faults of the sensor and of the path from it to the filter."""
 
-from dataclasses import replace
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 from pydantic import ValidationInfo, field_validator
@@ -131,10 +130,4 @@ class Gap(_Fault):
         recording = scene.recording
         if scene.rows.start == 0 or scene.rows.stop == len(recording):
             raise MisfitError("a gap needs samples on both sides; start later or end earlier")
-        columns: dict[str, Any] = {
-            name: np.delete(values, scene.rows, axis=0)
-            for name in ("time", "gyr", "acc", "mag", "truth", "scored")
-            if (values := getattr(recording, name)) is not None
-        }
-        extra = {name: np.delete(each, scene.rows, 0) for name, each in recording.extra.items()}
-        return replace(recording, extra=extra, **columns)
+        return recording.take(np.delete(np.arange(len(recording)), scene.rows))
