@@ -101,6 +101,8 @@ class Verdict(Record):
     """How bad a failure is, to choose the worst among those of one check and cause."""
     declared: bool = False
     """Whether the project or the scenario has said beforehand that it is not checked."""
+    baseline_mean: float | None = None
+    """On a regression verdict, the mean cycles in the baseline."""
 
     @model_serializer(mode="wrap")
     def _without_blanks(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:
@@ -157,6 +159,8 @@ class GoldenFigures(Record):
     """The largest difference from the model running freely."""
     window_max_deg: float | None = None
     """The largest difference from the model restarted from the board's state."""
+    judged_deg: float | None = None
+    """The difference that the verdict rests on: the windows', or else the free run's."""
 
 
 class Trace(Record):

@@ -69,17 +69,18 @@ def judge_agreement(
     windows = known_windows(capture, reference, first)
     if windows is not None and failed.any():
         windows = windows[: int(windows.last.searchsorted(failed.argmax()))] or None
-    mismatch = window_max_deg = None
+    mismatch = window_max_deg = judged_deg = None
     if windows is not None:
         in_windows = compare_windows(reference, capture.samples, capture.quaternions, windows)
         mismatch, undecided = in_windows.mismatch, in_windows.undecided
-        window_max_deg = math.degrees(in_windows.max_angle)
+        judged_deg = window_max_deg = math.degrees(in_windows.max_angle)
         how = f"within {window_max_deg:.2g}° of {reference.name} in restarted windows"
     if windows is None or (mismatch and own_deg):
         freely = free.compare(capture.quaternions, own_deg and math.radians(own_deg), is_hopeless)
         mismatch, undecided = freely.mismatch, freely.undecided
+        judged_deg = float(degrees[~undecided].max(initial=0))
         how = (
-            f"within {degrees[~undecided].max(initial=0):.2g}° of {reference.name} in a free run"
+            f"within {judged_deg:.2g}° of {reference.name} in a free run"
             f"{f', against your {own_deg:g}°' if own_deg else ''}; its state was not checked"
         )
 
@@ -92,7 +93,10 @@ def judge_agreement(
     else:
         verdict = Verdict(check="agreement", status=Status.PASSED, message=how)
     figures = GoldenFigures(
-        model=reference.name, max_deg=float(degrees.max()), window_max_deg=window_max_deg
+        model=reference.name,
+        max_deg=float(degrees.max()),
+        window_max_deg=window_max_deg,
+        judged_deg=judged_deg,
     )
     return Agreement(verdict, figures, free.golden, degrees, mismatch)
 
