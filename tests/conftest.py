@@ -33,3 +33,9 @@ def _forget_inner_projects(tmp_path_factory, monkeypatch):
         path = getattr(sys.modules[name], "__dict__", {}).get("__file__") or ""
         if path.startswith(str(tmp_path_factory.getbasetemp())):
             del sys.modules[name]
+
+
+@pytest.fixture(autouse=True)
+def _no_progress_lines(monkeypatch):
+    """What a command writes to stderr must not depend on the machine's speed."""
+    monkeypatch.setattr("harness.cli.progress.LOG_EVERY_SECONDS", float("inf"))
