@@ -40,6 +40,7 @@ void keeper_store(Keeper *keeper, bool forget) {
         for (uint32_t index = 1; keeper->profile && index < memo->step_count; index++) {
             add_to_profile(keeper, &memo->steps[index]);
         }
+        tally_add_steps(&keeper->tally, memo);
         memo_clear(memo);
     }
     keeper->node = memo_node(memo, &keeper->model.state);
@@ -83,13 +84,16 @@ __attribute__((noinline)) static Step *make_step(Keeper *keeper, uint32_t pc,
     Model *model = keeper_load(keeper);
     const uint8_t *code = code_at(&model->machine, pc);
     const Instruction instruction = decode_instruction(pc, read_halfwords(code));
+    const Pipeline *const before = &model->state.pipeline;
     Step step = {
         .pc = pc,
         .halfwords = read_halfwords(code),
         .code = code,
         .source = operand_source(&instruction),
-        .may_have_unmasked = model->state.pipeline.may_have_unmasked,
-        .previous_pc = model->state.pipeline.pc,
+        .may_have_unmasked = before->may_have_unmasked,
+        .follows_choice = before->branch == BRANCH_CONDITIONAL || before->branch == BRANCH_COMPARE,
+        .is_elsewhere = pc != before->next_pc,
+        .previous_pc = before->pc,
     };
     step.operands = read_operands(keeper, &step.source, foreseen);
     step.notices = notices_of(&instruction, step.halfwords, step.operands);
@@ -155,6 +159,7 @@ uint32_t timing_execute(Timing *timing, uint32_t pc) {
     timing->cycles += step->cycles;
     timing->singly_timed++;
     step->profiled += keeper->counts;
+    keeper->tally.step_runs[step - keeper->memo.steps]++;
     keeper->node = step->to;
     if (step->operands.memory == MEMORY_CORE) {
         keeper_check_counter(keeper);

@@ -3,6 +3,7 @@
 #define TIMING_KEEPER_H
 
 #include "passage.h"
+#include "tally.h"
 
 typedef struct {
     Timing shared;
@@ -13,6 +14,7 @@ typedef struct {
     Model model;
     Memo memo;
     Passages passages;
+    Tally tally; /* last: see timing_settle */
 } Keeper;
 
 /* Give the rules the present state. Until then they hold a stale one. */

@@ -77,6 +77,7 @@ ALWAYS_INLINE void passage_take(Timing *timing, Passage *passage) {
         keeper_check_mask(keeper);
     }
     timing->cycles += passage->cycles;
+    passage->runs++;
     passage->profiled += keeper->counts;
     keeper->node = passage->to;
     if (passage->has_closing_access) {
@@ -109,14 +110,26 @@ Passage *passage_add(Timing *timing, const Passage *passage) {
     return kept;
 }
 
-void passages_forget(Timing *timing) {
+void passages_pass_counts(Timing *timing) {
     Keeper *const keeper = (Keeper *)timing;
     Passages *const passages = &keeper->passages;
     for (uint32_t place = 1; place < passages->used_words;) {
         Passage *const passage = passage_at(passages, place);
-        for (unsigned number = 0; number < passage->step_count; number++) {
-            keeper->memo.steps[passage_steps(passage)[number]].profiled += passage->profiled;
+        for (unsigned number = 0; passage->runs && number < passage->step_count; number++) {
+            const uint16_t step = passage_steps(passage)[number];
+            keeper->memo.steps[step].profiled += passage->profiled;
+            keeper->tally.step_runs[step] += passage->runs;
         }
+        passage->runs = passage->profiled = 0;
+        place += words_of(passage);
+    }
+}
+
+void passages_forget(Timing *timing) {
+    Passages *const passages = &((Keeper *)timing)->passages;
+    passages_pass_counts(timing);
+    for (uint32_t place = 1; place < passages->used_words;) {
+        Passage *const passage = passage_at(passages, place);
         *list_of(passage->segment, passage->from) = 0;
         place += words_of(passage);
     }

@@ -25,7 +25,8 @@ typedef struct {
     uint32_t cycles;
     uint32_t lead; /* the cycles until the last step */
     uint32_t last_pc;
-    uint32_t profiled;       /* how often it was taken while cycles counted */
+    uint32_t runs;           /* how often it was taken */
+    uint32_t profiled;       /* and how often while cycles counted */
     uint32_t address_addend; /* from the last guard's value to the address of a closing access */
     uint16_t to;             /* a node */
     uint16_t code_lookups;
@@ -76,7 +77,10 @@ Obstacle passage_learn(Timing *timing, Segment *segment);
 
 void passages_set_memory(Timing *timing, const PassageMemory *memory);
 
-/* The segments or the steps are about to go. The passages' counts pass to their steps. */
+/* The passages' counts pass to their steps. */
+void passages_pass_counts(Timing *timing);
+
+/* The same, as the segments or the steps are about to go. */
 void passages_forget(Timing *timing);
 
 /* The rest is for passage.c and passage_learning.c. */

@@ -36,6 +36,9 @@ void timing_reset(Timing *timing) {
     pipeline_resume_elsewhere(model, REFILL_CYCLES);
     keeper->counts = false;
     keeper_store(keeper, true);
+    if (!keeper->tally.outlasts_reset) {
+        tally_clear(&keeper->tally);
+    }
 }
 
 void timing_write_flash_acr(Timing *timing, uint32_t value) {
