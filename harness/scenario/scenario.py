@@ -89,6 +89,11 @@ class Scenario:
         return list(self._spec.filter)
 
     @property
+    def disturbances(self) -> tuple[Disturbance, ...]:
+        """As it lists them."""
+        return self._spec.disturbance
+
+    @property
     def is_uneven(self) -> bool:
         """Whether it is made to have gaps, or more jitter than any sensor's clock has."""
         has_gaps = any(isinstance(each, Gap) for each in self._spec.disturbance)
@@ -147,13 +152,16 @@ class Scenario:
             self._recording = replace(made, notes=(*made.notes, *self._notes))
         return self._recording
 
+    def exact(self) -> Recording:
+        """The samples before the sensor's errors and faults."""
+        undisturbed = self._source or self._exact()
+        return self._disturb(replace(undisturbed, name=self.name), after_sensor=False)
+
     def _about(self, filter: str) -> FilterSpec:
         return self._spec.filter.get(filter, FilterSpec())
 
     def _make(self) -> Recording:
-        spec = self._spec
-        undisturbed = self._source or self._exact()
-        recording = self._disturb(replace(undisturbed, name=self.name), after_sensor=False)
+        spec, recording = self._spec, self.exact()
         if self.synthetic:
             recording = spec.sensor.measure(recording, spec.rate, spec.seed)
         return self._disturb(recording, after_sensor=True)

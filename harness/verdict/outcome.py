@@ -211,6 +211,8 @@ class RunResult(Record):
     """The range of each figure over repeated runs."""
     functions: dict[str, float] = {}
     """Modelled cycles per update by function."""
+    figures: dict[str, float] = {}
+    """What only a whole firmware shows, such as `loop_rate_hz`."""
     stack_bytes: int | None = None
     missed_deadlines: int | None = None
     recoveries: list[str] = []

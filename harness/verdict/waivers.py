@@ -5,7 +5,10 @@ from collections.abc import Iterable
 from harness.verdict.capture import Criteria
 from harness.verdict.outcome import Status, Verdict
 
-CHECKS = ("agreement", "accuracy", "readout", "sample rate", "gyroscope bias", "regression")
+CHECKS = (
+    *("agreement", "accuracy", "timing", "readout", "stack", "sample rate", "gyroscope bias"),
+    *("parameters", "repeated timestamps", "uptime", "regression"),
+)
 """Those that can end as not checked."""
 
 
