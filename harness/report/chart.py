@@ -7,6 +7,7 @@ megabytes to draw. The template turns these into markup, and escapes all text.
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import groupby
 
 import numpy as np
 
@@ -23,8 +24,8 @@ class Axis:
     start: float
     end: float
 
-    def __call__(self, value: float) -> float:
-        return round(self.places([value])[0], 1)
+    def __call__(self, value: float) -> int:
+        return round(self.places([value])[0])
 
     def places(self, values: Sequence[float | None]) -> list[float]:
         """Where values lie, kept within the picture. NaN for one that is missing."""
@@ -34,7 +35,7 @@ class Axis:
         ).tolist()
         return found
 
-    def ticks(self) -> list[tuple[float, str]]:
+    def ticks(self) -> list[tuple[int, str]]:
         """Two to five round values, each as its place and its label."""
         rough = (self.high - self.low) / 4
         power = 10.0 ** math.floor(math.log10(rough))
@@ -55,6 +56,15 @@ def _axis(values: Sequence[float], start: float, end: float, margin: float = 0.0
     return Axis(max(low - room, 0) if low >= 0 else low - room, high + room, start, end)
 
 
+def _path(points: list[tuple[float, float]]) -> str:
+    """A curve in few characters: steps of whole pixels, those in one direction joined."""
+    pixels = np.rint(points).astype(int)
+    steps = [step for step in np.diff(pixels, axis=0).tolist() if any(step)]
+    runs = groupby(steps, key=lambda step: math.atan2(*step))
+    numbers = [sum(part) for _, run in runs for part in zip(*run, strict=True)] or [1, 0]
+    return "M{} {}l".format(*pixels[0]) + " ".join(map(str, numbers)).replace(" -", "-")
+
+
 @dataclass
 class Chart:
     """One chart. Its axes cover the values given; add the marks afterwards."""
@@ -62,7 +72,7 @@ class Chart:
     title: str
     x: Axis
     y: Axis
-    x_ticks: list[tuple[float, str]]
+    x_ticks: list[tuple[int, str]]
     lines: list[tuple[str, str]] = field(default_factory=list)
     """Each curve's name and SVG path."""
     dots: list[tuple[float, float, str]] = field(default_factory=list)
@@ -80,28 +90,22 @@ class Chart:
 
     def add_line(self, name: str, xs: Sequence[float | None], ys: Sequence[float | None]) -> None:
         """A curve, broken where a value is missing."""
-        path, command = [], "M"
-        for x, y in zip(self.x.places(xs), self.y.places(ys), strict=False):
-            if math.isnan(x + y):
-                command = "M"
-            else:
-                path.append(f"{command}{x:.1f},{y:.0f}")
-                command = " "
-        self.lines.append((name, "".join(path)))
+        points = zip(self.x.places(xs), self.y.places(ys), strict=False)
+        stretches = groupby(points, key=lambda point: math.isnan(sum(point)))
+        path = "".join(_path(list(stretch)) for is_missing, stretch in stretches if not is_missing)
+        self.lines.append((name, path))
 
     def add_shade(self, name: str, start: float, end: float) -> None:
         """A band over a stretch of the x axis."""
         left = self.x(start)
-        self.shades.append((left, max(round(self.x(end) - left, 1), 1), name))
+        self.shades.append((left, max(self.x(end) - left, 1), name))
 
     def add_bars(self, edges: Sequence[float], heights: Sequence[float]) -> None:
         """A histogram. Every bar that is not empty stays visible."""
         for left, right, height in zip(edges, edges[1:], heights, strict=False):
             if height:
-                start, top = self.x(left), min(self.y(height), BOTTOM - 1.5)
-                self.bars += (
-                    f"M{start},{BOTTOM}V{top}h{max(self.x(right) - start, 1.5):.1f}V{BOTTOM}z"
-                )
+                start, top = self.x(left), min(self.y(height), BOTTOM - 2)
+                self.bars += f"M{start} {BOTTOM}V{top}h{max(self.x(right) - start, 2)}V{BOTTOM}z"
 
     def add_limit(self, *, x: float | None = None, y: float | None = None) -> None:
         """A dashed line across the chart."""

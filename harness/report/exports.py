@@ -3,18 +3,14 @@
 import csv
 import io
 import json
-import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 
-from harness.report import findings, wording
+from harness.report import wording
+from harness.report.markdown import to_markdown
 from harness.results.results_file import Results
 from harness.verdict.accuracy import METRICS
 from harness.verdict.outcome import Cycles, RunResult
-
-_MOST_MARKDOWN_ROWS = 40
-"""GitHub refuses a comment of more than 65,536 characters."""
-_MOST_MARKDOWN_REMARKS = 20
 
 
 def _named(results: Results) -> Iterator[tuple[str, RunResult, Cycles]]:
@@ -86,7 +82,7 @@ def to_csv(results: Results) -> str:
         "budget_cycles": lambda run: run.budget_cycles,
     }
     header = [*columns, *(f"{name}_cycles" for name in Cycles.model_fields), *METRICS]
-    header += ["readout_cycles", "not_checked"]
+    header += ["readout_cycles", "not_checked", "golden_judged_deg"]
     rows = (
         [
             *(cell(run) for cell in columns.values()),
@@ -94,44 +90,11 @@ def to_csv(results: Results) -> str:
             *(run.accuracy.get(metric) for metric in METRICS),
             run.readout_cycles,
             " | ".join(f"{each.check} {each.status}: {each.message}" for each in run.gaps),
+            wording.judged_angle(run),
         ]
         for run in results.runs
     )
     return csv_text([header, *rows])
-
-
-def _literal(text: str) -> str:
-    """Text that Markdown shows as it is, on one line."""
-    escaped = re.sub(r"([\\`*_\[\]|~$#@!])", r"\\\1", " ".join(text.split()))
-    return escaped.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
-
-
-def _row(cells: Sequence[str]) -> str:
-    return f"| {' | '.join(cells)} |"
-
-
-def to_markdown(results: Results) -> str:
-    """A summary for a pull request."""
-    runs = wording.gravest_first(results.runs)
-    lines = [f"### imu-hil {wording.ending(results)}: {_literal(wording.tally(runs))}", ""]
-    lines += [f"{_literal(wording.describe(setup))}\n" for setup in wording.setups(results)]
-    remarks = [f"- {_literal(problem.message)}" for problem in results.problems]
-    remarks += [
-        f"- **{_literal(failure.title)}**: "
-        + _literal("; ".join(filter(None, (failure.headline, failure.examples[0][1]))))
-        for failure in findings.failures(runs)
-    ]
-    gaps = [f"- {_literal(line)}" for line in (*findings.gaps(results), *findings.remarks(runs))]
-    for part in (remarks, gaps):
-        lines += [*part[:_MOST_MARKDOWN_REMARKS], ""] if part else []
-    lines.append(_row(("filter", "input", "verdict", *wording.FIGURE_HEADINGS)))
-    lines.append(_row(["---"] * 3 + ["---:"] * len(wording.FIGURE_HEADINGS)))
-    for run in runs[:_MOST_MARKDOWN_ROWS]:
-        names = _literal(run.filter), _literal(run.scenario)
-        lines.append(_row((*names, _literal(wording.outcome(run)), *wording.figures(run))))
-    if len(runs) > _MOST_MARKDOWN_ROWS or max(len(remarks), len(gaps)) > _MOST_MARKDOWN_REMARKS:
-        lines += ["", f"Shortened: the HTML report has all {len(runs)} runs."]
-    return "\n".join(lines) + "\n"
 
 
 EXPORTS: dict[str, Callable[[Results], str]] = {

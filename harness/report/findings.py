@@ -34,10 +34,14 @@ class Failure:
         return f"{self.filter} on {f'{count} inputs: ' if count > 1 else ''}{some(self.inputs)}"
 
     @property
+    def told_cause(self) -> str | None:
+        """The cause as it reads alone."""
+        return self.cause and self.cause.removeprefix("it is explained by ")
+
+    @property
     def headline(self) -> str | None:
         """The cause, where several inputs share it. With one, its verdicts tell it."""
-        is_shared = len(self.inputs) > 1
-        return self.cause.removeprefix("it is explained by ") if self.cause and is_shared else None
+        return self.told_cause if len(self.inputs) > 1 else None
 
     @property
     def may_be_waived(self) -> bool:
@@ -61,8 +65,12 @@ class Failure:
     def _line(self, run: RunResult, verdict: Verdict) -> str:
         if len(self.inputs) == 1:
             return f"{verdict.check} {verdict.status}: {verdict.message}"
-        message = verdict.message.removesuffix(f"; {self.cause}").removeprefix(f"{self.cause}; ")
-        return f"{verdict.check} {verdict.status} on {run.scenario}: {message}"
+        return f"{verdict.check} {verdict.status} on {run.scenario}: {without_cause(verdict)}"
+
+
+def without_cause(verdict: Verdict) -> str:
+    """What was found, for where the cause stands beside it."""
+    return verdict.message.removesuffix(f"; {verdict.cause}").removeprefix(f"{verdict.cause}; ")
 
 
 def failures(runs: Iterable[RunResult]) -> list[Failure]:

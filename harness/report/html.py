@@ -1,11 +1,15 @@
 """The report: one HTML file that needs no script, font or network."""
 
-from collections.abc import Iterable
+import math
+from collections.abc import Iterable, Sequence
+from typing import TypeVar
 
 import jinja2
+from markupsafe import Markup
 
 from harness.core.text import command_line
 from harness.report import chart, findings, wording
+from harness.report.overview import Overview
 from harness.report.run_charts import charts_of
 from harness.results.baseline import Entry
 from harness.results.history import Trend
@@ -14,11 +18,35 @@ from harness.verdict.outcome import RunResult
 
 TREND_SESSIONS = 40
 """How many of the history's newest sessions a report reads."""
+_BLOCK_ROWS = 20
+
+_Row = TypeVar("_Row")
+
+
+class _Drawings:
+    """Keeps each piece of SVG once. An input's curves and most axes recur in many charts."""
+
+    def __init__(self) -> None:
+        self.numbers: dict[Markup, int] = {}
+
+    def use(self, caller: jinja2.runtime.Macro) -> Markup:
+        """For a template's call block: a reference in place of its content."""
+        if not (piece := Markup(caller().replace("\n", ""))):
+            return piece
+        number = self.numbers.setdefault(piece, len(self.numbers))
+        return Markup('<use href="#d{}"/>').format(number)
+
+
+def _blocks(rows: Sequence[_Row]) -> list[Sequence[_Row]]:
+    """A long matrix in parts of equal length, which stand side by side where there is room."""
+    size = math.ceil(len(rows) / math.ceil(len(rows) / _BLOCK_ROWS)) if rows else 1
+    return [rows[start : start + size] for start in range(0, len(rows), size)]
 
 
 def render_html(results: Results, trends: Iterable[Trend] = ()) -> str:
-    """The report of a session: verdicts first, and failures on top."""
+    """The report of a session: an overview, and a page for each run that its cell opens."""
     by_series = {trend.latest.series: trend for trend in trends}
+    anchors = {id(run): f"run{number}" for number, run in enumerate(results.runs, 1)}
 
     def charts(run: RunResult) -> Iterable[chart.Chart]:
         return charts_of(run, by_series.get(Entry.of(run).series) if run.cycles else None)
@@ -30,8 +58,16 @@ def render_html(results: Results, trends: Iterable[Trend] = ()) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    environment.filters["css_class"] = lambda status: status.replace(" ", "-")
     environment.globals.update(
-        wording=wording, findings=findings, frame=chart, command_line=command_line
+        wording=wording,
+        findings=findings,
+        frame=chart,
+        command_line=command_line,
+        drawings=_Drawings(),
+        blocks=_blocks,
+        anchor=lambda run: anchors[id(run)],
+        charts=charts,
     )
-    runs = wording.gravest_first(results.runs)
-    return environment.get_template("report.html").render(results=results, runs=runs, charts=charts)
+    page = environment.get_template("report.html")
+    return page.render(results=results, runs=results.runs, overview=Overview(results.runs))

@@ -3,10 +3,11 @@
 from collections.abc import Iterator
 
 from harness.report.chart import Chart
-from harness.report.wording import cycle_kinds
+from harness.report.wording import cycle_kinds, judged_angle
 from harness.results.history import Trend
 from harness.verdict.outcome import RunResult, Series, Trace
 
+_GOLDEN = "Board against golden (°)"
 _NEAR = 3
 """A budget more than this many times the worst case is named but not drawn, to keep the detail."""
 
@@ -22,11 +23,14 @@ def charts_of(run: RunResult, trend: Trend | None) -> Iterator[Chart]:
                 "heading": trace.heading_error_deg,
                 "inclination": trace.inclination_error_deg,
             },
-            "Board against golden (°)": {"": trace.golden_deg},
+            _GOLDEN: {"": trace.golden_deg},
         }
         for title, named in curves.items():
             if present := {name: series for name, series in named.items() if series}:
-                yield _over_time(title, trace, present)
+                drawn = _over_time(title, trace, present)
+                if title == _GOLDEN and judged_angle(run) == run.golden.window_max_deg:
+                    drawn.note = "running freely; the verdict restarts it from the board's state"
+                yield drawn
         yield from _cycles(run, trace)
     if trend is not None and len(trend.points) > 1:
         yield _trend(run, trend)

@@ -3,7 +3,6 @@
 import io
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from statistics import fmean
 
 from rich import box
 from rich.console import Console
@@ -12,7 +11,7 @@ from rich.text import Text
 
 from harness.core.text import command_line, printable
 from harness.report import findings, wording
-from harness.report.wording import figure
+from harness.report.overview import costs
 from harness.results.results_file import Results
 from harness.verdict.outcome import RunResult, Status
 
@@ -93,34 +92,18 @@ def _run_table(runs: list[RunResult]) -> Table:
     return table
 
 
-def _by_filter(runs: Iterable[RunResult]) -> dict[str, list[RunResult]]:
-    groups = defaultdict(list)
-    for run in runs:
-        groups[run.filter].append(run)
-    return groups
-
-
 def _filter_table(runs: list[RunResult]) -> Table:
     numbers = _stacked(runs, wording.FIGURE_HEADINGS[:4])
     table = plain_table("filter", "verdicts", *numbers, labels=2)
-    for name, group in _by_filter(runs).items():
-        cycles = [run.cycles for run in group if run.cycles]
-        shares = filter(None, map(wording.budget_share, group))
-        apart = filter(None, (run.golden.max_deg for run in group))
-        style = _STYLES[Status.PASSED if all(run.status.passes for run in group) else Status.FAILED]
-        table.add_row(
-            name,
-            Text(wording.tally(group).replace("; ", "\n"), style),
-            figure(fmean(each.mean for each in cycles) if cycles else None, ",.0f"),
-            figure(max((each.max for each in cycles), default=None), ",.0f"),
-            figure(max(shares, default=None), ".1%"),
-            figure(max(apart, default=None), ".4f"),
-        )
+    for cost in costs(runs):
+        status = Status.PASSED if all(run.status.passes for run in cost.runs) else Status.FAILED
+        tally = Text(wording.tally(cost.runs).replace("; ", "\n"), _STYLES[status])
+        table.add_row(cost.filter, tally, *cost.figures)
     return table
 
 
 def _recovery_table(runs: list[RunResult]) -> Table:
-    filters = list(_by_filter(runs))
+    filters = list(dict.fromkeys(run.filter for run in runs))
     table = plain_table("seconds to recover", *filters)
     rows: dict[str, dict[str, str]] = defaultdict(dict)
     for run in runs:

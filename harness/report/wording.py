@@ -1,10 +1,11 @@
 """Phrases that every report uses alike."""
 
+import math
 from collections import Counter
 from collections.abc import Iterable
 
 from harness.results.results_file import Results
-from harness.verdict.outcome import GRAVITY, RunResult, Setup, Status
+from harness.verdict.outcome import RunResult, Setup, Status
 from harness.verdict.timing import counted_readout
 
 _ENDINGS = {
@@ -23,29 +24,25 @@ def ending(results: Results) -> str:
     return _ENDINGS.get(results.exit_status, "INCOMPLETE")
 
 
-def gravest_first(runs: list[RunResult]) -> list[RunResult]:
-    """The runs with the failures on top."""
-    return sorted(runs, key=lambda run: GRAVITY.index(run.status))
-
-
 def tally(runs: list[RunResult]) -> str:
     """Such as "26 passed, 2 known limit; not checked: accuracy on 6"."""
     counts = Counter(run.status for run in runs)
     whole = ", ".join(f"{counts[each]} {each}" for each in Status if counts[each]) or "no runs"
-    unmade = Counter(check for run in runs for check in _unmade(run))
-    listing = ", ".join(f"{check} on {count}" for check, count in unmade.items())
-    return f"{whole}; not checked: {listing}" if unmade else whole
+    missing = Counter(check for run in runs for check in unmade(run))
+    listing = ", ".join(f"{check} on {count}" for check, count in missing.items())
+    return f"{whole}; not checked: {listing}" if missing else whole
 
 
 def outcome(run: RunResult) -> str:
     """A run's status, with the checks that it does not cover."""
-    unmade = " and ".join(_unmade(run))
-    return f"{run.status} ({unmade} not checked)" if unmade else run.status.value
+    missing = " and ".join(unmade(run))
+    return f"{run.status} ({missing} not checked)" if missing else run.status.value
 
 
-def _unmade(run: RunResult) -> list[str]:
-    unmade = (each.check for each in run.verdicts if each.status is Status.NOT_CHECKED)
-    return [check for check in unmade if check != "run"]
+def unmade(run: RunResult) -> list[str]:
+    """The checks that could not be made."""
+    checks = (each.check for each in run.verdicts if each.status is Status.NOT_CHECKED)
+    return [check for check in checks if check != "run"]
 
 
 def some(names: Iterable[str]) -> str:
@@ -86,6 +83,20 @@ def figure(value: float | None, style: str) -> str:
     return "-" if value is None else format(value, style)
 
 
+def small_angle(degrees: float | None) -> str:
+    """Two significant digits and no exponent, down to a millionth."""
+    if not degrees:
+        return figure(degrees, ".0f")
+    return figure(degrees, f".{min(max(1 - math.floor(math.log10(degrees)), 0), 6)}f")
+
+
+def judged_angle(run: RunResult) -> float | None:
+    """The difference from the golden model that agreement was judged by."""
+    golden = run.golden  # results of 0.1.0 do not say which
+    found = (golden.judged_deg, golden.window_max_deg, golden.max_deg)
+    return next((each for each in found if each is not None), None)
+
+
 def budget_share(run: RunResult) -> float | None:
     """The mean as a share of the tightest budget."""
     if not (run.cycles and run.budget_cycles):
@@ -102,6 +113,6 @@ def figures(run: RunResult) -> tuple[str, ...]:
         figure(run.cycles.mean if run.cycles else None, ",.0f"),
         figure(run.cycles.max if run.cycles else None, ",.0f"),
         figure(budget_share(run), ".1%"),
-        figure(run.golden.max_deg, ".4f"),
+        small_angle(judged_angle(run)),
         figure(run.accuracy.get("total_rmse_deg"), ".2f"),
     )
