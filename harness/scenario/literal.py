@@ -16,7 +16,7 @@ _Vector = tuple[_Reading, _Reading, _Reading]
 class Sample(Schema):
     """One sample, or several equal ones, in seconds, rad/s, m/s² and µT."""
 
-    dt: Annotated[float, Field(strict=True, ge=1e-7, le=3600)]
+    dt: Annotated[float, Field(strict=True, ge=0, le=3600)]
     gyr: _Vector
     acc: _Vector
     mag: _Vector | None = None
@@ -31,4 +31,5 @@ def recording_of(name: str, samples: Sequence[Sample]) -> Recording:
         axis=0,
     )
     mag = rows[:, 7:] if any(each.mag for each in samples) else None
-    return Recording(name, np.cumsum(rows[:, 0]), rows[:, 1:4], rows[:, 4:7], mag)
+    time = np.cumsum(rows[:, 0])
+    return Recording(name, time, rows[:, 1:4], rows[:, 4:7], mag, repeats_times=True)

@@ -9,6 +9,9 @@ from harness.core.errors import InputError
 RESULTS_FOLDER = "hil-results"
 
 INPUT = Option("input", "a scenario, recording or pattern for the acceptance suite", "INPUT", True)
+SUITE = Option(
+    "suite", "core (the default), full for the whole envelope, or soak for long uptimes", "NAME"
+)
 EXCLUDE = Option("exclude", "leave out the inputs that match, as in 'lockout_*'", "PATTERN", True)
 STRICT = Option("strict", "fail whatever is not checked, unless the project declares it")
 BASELINE = Option("baseline", "fail on a regression against this baseline", "FILE")
@@ -16,6 +19,7 @@ SAVE_BASELINE = Option("save-baseline", "put the passing runs' figures in this b
 HISTORY = Option("history", f"the history's folder (default: {RESULTS_FOLDER}/history)", "DIR")
 
 OPTIONS = (
+    SUITE,
     EXCLUDE,
     STRICT,
     Option("json", "write the results to this file as well", "FILE"),
