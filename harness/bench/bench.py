@@ -124,7 +124,7 @@ class Bench:
         Without a `lead_in`, a filter's `settle_s` is taken from the input, as imu-hil 0.1.0 did.
         """
         asked = self.scenario(scenario)
-        subject = self._subject(filter, self.overrides(filter, asked, parameters))
+        subject = self.subject(filter, self.overrides(filter, asked, parameters))
         settings = subject.settings
         notes = check_named_filters(asked, filter, self.info.filters) + stray_waivers(settings)
         scenario = fit(asked, settings)
@@ -147,7 +147,8 @@ class Bench:
             run.record(Verdict(check="chip rules", status=Status.FAILED, message="; ".join(broken)))
         return run
 
-    def _subject(self, name: str, overrides: dict[str, float]) -> Subject:
+    def subject(self, name: str, overrides: dict[str, float]) -> Subject:
+        """A filter with these parameters, ready to be run."""
         golden = self.goldens.choose(name, self.info.filters[name].parameters, overrides)
         settings, strict = self.project.settings_of(name), bool(self._values.get("strict"))
         return Subject(name, overrides, settings, golden, strict, self._streamer)

@@ -73,7 +73,7 @@ def _function_spans(dwarf: Any, unit: Any) -> Iterator[Span]:
     """Every function's ranges, each before those that are inlined into it."""
     for entry in unit.iter_DIEs():
         if entry.tag in ("DW_TAG_subprogram", "DW_TAG_inlined_subroutine"):
-            for low, high in _ranges(dwarf, unit, entry):
+            for low, high in address_ranges(dwarf, unit, entry):
                 if name := _name(entry):
                     yield low, high, name
 
@@ -87,7 +87,7 @@ def _name(entry: Any) -> str | None:
     return None
 
 
-def _ranges(dwarf: Any, unit: Any, entry: Any) -> Iterator[tuple[int, int]]:
+def address_ranges(dwarf: Any, unit: Any, entry: Any) -> Iterator[tuple[int, int]]:
     attributes = entry.attributes
     if "DW_AT_high_pc" in attributes:
         low, high = attributes["DW_AT_low_pc"].value & ~1, attributes["DW_AT_high_pc"]
@@ -109,7 +109,7 @@ def _line_spans(dwarf: Any, unit: Any) -> Iterator[Span]:
     if program is None:
         return
     states = [entry.state for entry in program.get_entries() if entry.state]
-    files = _file_names(program.header)
+    files = file_names(program.header)
     label = None
     for state, following in pairwise(states):
         if state.end_sequence:
@@ -121,7 +121,7 @@ def _line_spans(dwarf: Any, unit: Any) -> Iterator[Span]:
             yield state.address, following.address, label
 
 
-def _file_names(header: Any) -> list[str]:
+def file_names(header: Any) -> list[str]:
     padding = [] if header.version >= 5 else [b""]  # before DWARF 5, both tables count from 1
     folders = [*padding, *header.include_directory]
     paths = [posixpath.join(folders[file.dir_index], file.name) for file in header.file_entry]

@@ -5,6 +5,7 @@ import os
 import shlex
 from pathlib import Path
 
+from harness.cli.requirement import Requirement
 from harness.core.errors import InputError
 from harness.core.files import read_bytes, write_atomically
 from harness.core.paths import firmware_dir
@@ -20,7 +21,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     """Write every file of the starter, or none if one would replace a file of the user's."""
     folder: Path = arguments.folder
-    files = _starter_files()
+    requirement = Requirement.of_this_copy()
+    files = _starter_files() | {Path("requirements.txt"): requirement.file()}
     if taken := [str(name) for name, content in files.items() if _is_taken(folder, name, content)]:
         raise InputError(
             f"{folder}: would overwrite {', '.join(taken)}, so nothing was written; "
@@ -28,8 +30,10 @@ def run(arguments: argparse.Namespace) -> int:
         )
     for name, content in files.items():
         write_atomically(folder / name, content)
-    print(f"Wrote a starter project to {folder}. Its README says how to put your filter in. Try:")
-    print(f"  cd {shlex.quote(str(folder))}\n  pytest")
+    print(f"Wrote a starter project to {folder}. Its README says how to put your filter in.")
+    if requirement.caveat:
+        print(f"Its requirements.txt {requirement.caveat}.")
+    print(f"Try:\n  cd {shlex.quote(str(folder))}\n  pytest")
     return 0
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from pydantic import NonNegativeFloat
@@ -135,6 +136,7 @@ def judge_regression(
         message = f"the baseline does not apply: {reason}; renew it with: {accept}"
         return verdict(status, message, cause="the baseline does not apply", declared=True)
 
+    verdict = partial(verdict, baseline_mean=before.cycles.mean)
     cycles = cycle_changes(before, now, thresholds)
     changes = cycles + _other_changes(before, now, thresholds)
     if worse := ", ".join(str(change) for change in changes if change.worse):

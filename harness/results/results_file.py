@@ -12,6 +12,7 @@ from pydantic import Field
 
 from harness.core.files import write_atomically
 from harness.core.schema import load_json
+from harness.results.coverage import Coverage
 from harness.verdict.outcome import Record, RunResult
 
 FORMAT = 1
@@ -44,6 +45,7 @@ class Results(Record):
     problems: list[Problem] = []
     excluded: list[str] = []
     """The inputs that `--exclude` left out."""
+    coverage: Coverage | None = None
     runs: list[RunResult] = Field(fail_fast=True)
 
     @classmethod
