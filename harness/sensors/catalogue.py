@@ -1,0 +1,72 @@
+"""The sensors by name, and those that a project brings."""
+
+import importlib.util
+import sys
+import traceback
+from collections.abc import Mapping
+from pathlib import Path
+
+from harness.core.errors import InputError, suggest
+from harness.sensors.die import Die
+from harness.sensors.parts import akm, bmi088, hmc5883l, icm20948, mpu
+from harness.sensors.sensor import Sensor
+
+SENSORS: Mapping[str, Mapping[str, type[Die]]] = {
+    "bmi088": {"acc": bmi088.Accelerometer, "gyr": bmi088.Gyroscope},
+    "icm20948": {"imu": icm20948.Icm20948, "mag": akm.Ak09916InIcm20948},
+    "mpu6000": {"imu": mpu.Mpu6000},
+    "mpu6050": {"imu": mpu.Mpu6050},
+    "mpu6500": {"imu": mpu.Mpu6500},
+    "mpu9250": {"imu": mpu.Mpu9250, "mag": akm.Ak8963InMpu9250},
+    "ak09916": {"mag": akm.Ak09916},
+    "ak8963": {"mag": akm.Ak8963},
+    "hmc5883l": {"mag": hmc5883l.Hmc5883l},
+}
+"""The dies of each chip."""
+
+
+def make_sensor(
+    chip: str,
+    axes: str = "x,y,z",
+    address: int | Mapping[str, int] | None = None,
+    folder: Path = Path(),
+) -> Sensor:
+    """A sensor after power-on. `chip` is a name, or "file.py:Class" for a `Die` in `folder`."""
+    if ":" in chip:
+        return Sensor(chip, {"chip": _load(chip, folder)}, axes, address)
+    name = chip.lower().replace("-", "")
+    if name not in SENSORS:
+        raise InputError(
+            f"chip: there is no model of {chip!r:.40}; {suggest(name, SENSORS)}, or give your own "
+            "as 'file.py:Class'"
+        )
+    return Sensor(name, {part: kind() for part, kind in SENSORS[name].items()}, axes, address)
+
+
+def _load(chip: str, folder: Path) -> Die:
+    file, _, name = chip.rpartition(":")
+    path = folder / file
+    spec = importlib.util.spec_from_file_location(f"_imu_hil_sensor_{path.stem}", path)
+    if not path.is_file() or spec is None or spec.loader is None:
+        raise InputError(f"chip: {path} is no Python file; give 'file.py:Class'")
+    module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
+    try:
+        spec.loader.exec_module(module)
+        kinds = {
+            key: each
+            for key, each in vars(module).items()
+            if isinstance(each, type) and issubclass(each, Die) and each.__module__ == spec.name
+        }
+        die = kinds[name]() if name in kinds else None
+    except Exception as error:
+        frames = traceback.extract_tb(error.__traceback__)
+        lines = [f":{each.lineno}" for each in frames if each.filename == spec.origin]
+        place = f"{path}{lines[-1] if lines else ''}"
+        raise InputError(f"chip: {place}: {type(error).__name__}: {error}") from None
+    if die is None:
+        raise InputError(
+            f"chip: {path} has no subclass of Die named '{name}'; {suggest(name, kinds)}"
+        )
+    if not die.channels:
+        raise InputError(f"chip: {path}: {name} measures nothing; add a Channel in its build()")
+    return die
