@@ -14,6 +14,7 @@
 #include "cpu/scb.h"
 #include "cpu/systick.h"
 #include "findings.h"
+#include "image/observer.h"
 #include "memory.h"
 #include "peripherals.h"
 #include "schedule.h"
@@ -43,6 +44,7 @@ struct Board {
     Findings findings;
     Unwritten unwritten;
     Idle idle;
+    Observer observer;
 };
 
 /* Resets the core and the peripherals. `cause` is a set of RCC_CSR's reset flags. */

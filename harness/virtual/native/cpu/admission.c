@@ -81,7 +81,11 @@ __attribute__((noinline)) static bool attend(Board *board, uint32_t pc) {
 }
 
 bool admission_attend(Board *board, uint32_t pc) {
-    return board_cycles(board) < board->core.attention || attend(board, pc);
+    const bool may_run = board_cycles(board) < board->core.attention || attend(board, pc);
+    if (board->observer.is_on && may_run) {
+        observer_step(board, pc);
+    }
+    return may_run;
 }
 
 bool admission_attend_ahead(Board *board, uint32_t pc) {

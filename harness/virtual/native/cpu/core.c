@@ -96,6 +96,7 @@ static void wait_for_event(Board *board) {
     Core *const core = &board->core;
     burst_serial_frames(board);
     const uint64_t cycles = board->schedule.next_due - board_cycles(board);
+    observer_sleep(board, cycles);
     timing_sleep(board->timing, cycles);
     if (core->state == CORE_HALTED) {
         core->halted_cycles += cycles;

@@ -116,6 +116,7 @@ static void start_handler(Board *board, unsigned number, uint32_t exc_return) {
 }
 
 void exception_enter(Board *board, unsigned number) {
+    observer_interrupt(board, number);
     const uint32_t control = engine_read(board, UC_ARM_REG_CONTROL);
     const bool with_fpu = control & managed_fpca(board);
     uint32_t exc_return = EXC_RETURN_BASE | (with_fpu ? 0 : EXC_RETURN_BASIC_FRAME);
@@ -176,6 +177,7 @@ static void pop_frame(Board *board, uint32_t exc_return) {
     engine_write(board, UC_ARM_REG_PC, words[FRAME_PC]);
     engine_write(board, UC_ARM_REG_XPSR, xpsr);
     timing_leave_exception(board->timing, restores_fpu);
+    observer_resume(board, restores_fpu);
     board->core.has_event = true;
     board->core.has_reservation = false;
     if ((exc_return & EXC_RETURN_THREAD) && (board->scb.system_control & SCR_SLEEPONEXIT)) {
@@ -195,6 +197,7 @@ static bool may_return(const Board *board, uint32_t exc_return) {
 }
 
 void exception_return(Board *board, uint32_t exc_return) {
+    observer_leave_handler(board, exc_return);
     const unsigned number = engine_read(board, UC_ARM_REG_IPSR);
     const bool was_active = nvic_is_active(board, number);
     if (was_active) {

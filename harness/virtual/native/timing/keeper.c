@@ -140,11 +140,11 @@ static bool is_masked(const Keeper *keeper) {
 }
 
 void keeper_check_mask(Keeper *keeper) {
-    keeper->counts = keeper->counts && is_masked(keeper);
+    keeper->counts = keeper->counts && (keeper->is_told || is_masked(keeper));
 }
 
 void keeper_check_counter(Keeper *keeper) {
-    if (keeper->shared.data_address == DWT_CYCCNT) {
+    if (keeper->shared.data_address == DWT_CYCCNT && !keeper->is_told) {
         keeper->counts = keeper->profile && is_masked(keeper);
     }
 }

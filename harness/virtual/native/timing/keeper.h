@@ -9,6 +9,7 @@ typedef struct {
     Timing shared;
     uint32_t node;         /* the present state */
     uint32_t counts;       /* 1 while cycles go into the profile */
+    bool is_told;          /* when to count, by timing_count */
     TimingCauses *profile; /* which is brought up to date when the memo is cleared */
     uint32_t profile_rows; /* up to the last that has been written */
     Model model;

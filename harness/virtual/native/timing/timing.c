@@ -3,14 +3,6 @@
 
 #include <string.h>
 
-/* The Cortex-M4's interrupt latencies. */
-enum {
-    EXCEPTION_ENTRY_CYCLES = 12,
-    EXCEPTION_EXIT_CYCLES = 10,
-    TAIL_CHAIN_CYCLES = 6,
-    FPU_CONTEXT_CYCLES = 17,
-};
-
 size_t timing_size(void) {
     return sizeof(Keeper);
 }
@@ -95,4 +87,10 @@ uint32_t timing_profile(Timing *timing, TimingCauses *table) {
     keeper->profile = table;
     keeper->profile_rows = keeper->counts = 0;
     return rows;
+}
+
+void timing_count(Timing *timing, bool counts) {
+    Keeper *keeper = (Keeper *)timing;
+    keeper->is_told = true;
+    keeper->counts = counts && keeper->profile;
 }

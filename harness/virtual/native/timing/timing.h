@@ -17,6 +17,14 @@
 #define TIMING_SRAM_START 0x20000000u
 #define TIMING_SRAM_BYTES 0x20000u
 
+/* The Cortex-M4's interrupt latencies. */
+enum {
+    EXCEPTION_ENTRY_CYCLES = 12,
+    EXCEPTION_EXIT_CYCLES = 10,
+    TAIL_CHAIN_CYCLES = 6,
+    FPU_CONTEXT_CYCLES = 17,
+};
+
 typedef struct {
     uint32_t first;
     uint32_t last;
@@ -91,5 +99,8 @@ void timing_sleep(Timing *timing, uint64_t cycles);
  * table is complete once another, or NULL, has taken its place. That call returns how many of its
  * entries are in use. */
 uint32_t timing_profile(Timing *timing, TimingCauses *table);
+
+/* From now on this says which cycles the profile counts, whatever the firmware times. */
+void timing_count(Timing *timing, bool counts);
 
 #endif
