@@ -2,10 +2,11 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from typing import Self
 
-from harness.report.wording import some
+from harness.report.wording import MOST_LISTED, some
 from harness.results.results_file import Results
 from harness.verdict.outcome import RunResult, Status, Verdict
 from harness.verdict.timing import counted_readout
@@ -90,7 +91,28 @@ def _kind(verdict: Verdict) -> str:
     return re.sub(r"[\d,.]+", "", verdict.message) if is_told_in_words else verdict.check
 
 
-def gaps(results: Results) -> list[str]:
+@dataclass(frozen=True)
+class Remark:
+    """Something to know of these filters on these inputs."""
+
+    text: str
+    filters: Sequence[str] = ()
+    inputs: Sequence[str] = ()
+
+    @classmethod
+    def on(cls, runs: list[RunResult], text: str) -> Self:
+        """The remark on some runs."""
+        return cls(text, [run.filter for run in runs], [run.scenario for run in runs])
+
+    def where(self, most: int = MOST_LISTED) -> str:
+        """Empty if it concerns the session."""
+        return f"{some(self.filters)} on {some(self.inputs, most)}" if self.inputs else ""
+
+    def __str__(self) -> str:
+        return f"{self.where()}: {self.text}" if self.inputs else self.text
+
+
+def gaps(results: Results) -> list[Remark]:
     """What was not checked, waived, not applicable or left out, and why."""
     concerned: dict[tuple[str, str], list[tuple[RunResult, Verdict]]] = defaultdict(list)
     for run in results.runs:
@@ -103,11 +125,11 @@ def gaps(results: Results) -> list[str]:
     lines = []
     for (what, why), members in concerned.items():
         runs, detail = [run for run, _ in members], members[0][1].message
-        lines.append(f"{_where(runs)}: {what}: {detail if len(members) == 1 else why}")
-    return [*lines, *([f"left out: {some(results.excluded)}"] if results.excluded else [])]
+        lines.append(Remark.on(runs, f"{what}: {detail if len(members) == 1 else why}"))
+    return [*lines, *([Remark(f"left out: {some(results.excluded)}")] if results.excluded else [])]
 
 
-def remarks(runs: list[RunResult]) -> list[str]:
+def remarks(runs: list[RunResult]) -> list[Remark]:
     """What else passed but should be known."""
     limited, concerned = defaultdict(list), defaultdict(list)
     for run in runs:
@@ -117,18 +139,14 @@ def remarks(runs: list[RunResult]) -> list[str]:
             concerned[remark].append(run)
     alike = defaultdict(list)
     for name, inputs in limited.items():
-        alike[some(inputs)].append(name)
+        alike[tuple(inputs)].append(name)
     return [
         *(
-            f"{some(names)} on {inputs}: a known limit of the algorithm, not of the firmware"
+            Remark("a known limit of the algorithm, not of the firmware", names, inputs)
             for inputs, names in alike.items()
         ),
-        *(f"{_where(group)}: {remark}" for remark, group in concerned.items()),
+        *(Remark.on(group, remark) for remark, group in concerned.items()),
     ]
-
-
-def _where(runs: list[RunResult]) -> str:
-    return f"{some(run.filter for run in runs)} on {some(run.scenario for run in runs)}"
 
 
 def _remarks_on(run: RunResult) -> Iterator[str]:

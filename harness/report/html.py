@@ -1,14 +1,15 @@
 """The report: one HTML file that needs no script, font or network."""
 
 import math
+import re
 from collections.abc import Iterable, Sequence
 from typing import TypeVar
 
 import jinja2
-from markupsafe import Markup
+from markupsafe import Markup, escape
 
 from harness.core.text import command_line
-from harness.report import chart, findings, wording
+from harness.report import chart, coverage, findings, wording
 from harness.report.overview import Overview
 from harness.report.run_charts import charts_of
 from harness.results.baseline import Entry
@@ -43,6 +44,11 @@ def _blocks(rows: Sequence[_Row]) -> list[Sequence[_Row]]:
     return [rows[start : start + size] for start in range(0, len(rows), size)]
 
 
+def _prose(text: str) -> Markup:
+    """A message, with what stands between backticks set as code."""
+    return Markup(re.sub(r"`([^`\n]+)`", r"<code>\1</code>", escape(text)))
+
+
 def render_html(results: Results, trends: Iterable[Trend] = ()) -> str:
     """The report of a session: an overview, and a page for each run that its cell opens."""
     by_series = {trend.latest.series: trend for trend in trends}
@@ -59,9 +65,11 @@ def render_html(results: Results, trends: Iterable[Trend] = ()) -> str:
         lstrip_blocks=True,
     )
     environment.filters["css_class"] = lambda status: status.replace(" ", "-")
+    environment.filters["prose"] = _prose
     environment.globals.update(
         wording=wording,
         findings=findings,
+        coverage=coverage,
         frame=chart,
         command_line=command_line,
         drawings=_Drawings(),

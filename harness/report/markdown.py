@@ -32,7 +32,8 @@ def to_markdown(results: Results) -> str:
             matrix[: 2 + _MOST_OPEN_ROWS],
             [legend],
             list(_costs(overview, runs)),
-            _items(_literal(line[:_LONGEST_ITEM]) for line in remarks),
+            [_literal(f"Since the baseline: {overview.since_baseline}")],
+            _items(_literal(str(each)[:_LONGEST_ITEM]) for each in remarks),
         ]
         if others := matrix[2 + _MOST_OPEN_ROWS :]:
             summary = f"<details><summary>{len(others)} more inputs</summary>"
@@ -69,7 +70,7 @@ def _costs(overview: Overview, runs: list[RunResult]) -> Iterator[str]:
     yield _row(("filter", f"{first} ({wording.cycle_kinds(runs)})", *others, "since the baseline"))
     yield f"| --- |{' ---: |' * 4} --- |"
     for cost in overview.costs:
-        yield _row((cost.filter, *cost.figures, cost.since_baseline or "not compared"))
+        yield _row((cost.filter, *cost.figures, cost.change or "-"))
 
 
 def _items(lines: Iterable[str]) -> list[str]:

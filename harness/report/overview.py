@@ -21,7 +21,6 @@ SIGNS = {
     Status.NOT_APPLICABLE: "–",
     Status.NOT_CHECKED: "?",
 }
-_PARTLY = "partly not checked"
 
 
 @dataclass(frozen=True)
@@ -32,11 +31,16 @@ class Cause:
     failures: list[Failure]
 
     @property
+    def members(self) -> list[tuple[RunResult, Verdict]]:
+        """The failed checks."""
+        return [member for failure in self.failures for member in failure.members]
+
+    @property
     def headline(self) -> str:
         """The cause, or where none is known, what the worst run shows."""
-        if cause := self.failures[0].told_cause:
-            return cause
         verdict = self._worst[1]
+        if cause := self.failures[0].told_cause:
+            return f"{verdict.check}: {cause}"
         return f"{verdict.check} {verdict.status}: {verdict.message.partition(chr(10))[0]}"
 
     @property
@@ -46,12 +50,13 @@ class Cause:
         shown = findings.without_cause(verdict)
         if not self.failures[0].cause or shown == verdict.cause:
             return None
-        return f"{verdict.check} of {run.filter} on {run.scenario}: {shown}"
+        return f"{run.filter} on {run.scenario}: {shown}"
 
     @property
     def _worst(self) -> tuple[RunResult, Verdict]:
-        members = (member for failure in self.failures for member in failure.members)
-        return max(members, key=lambda member: member[1].size)
+        """Of the check that fails first; the others follow from it."""
+        first = self.members[0][1].check
+        return max(self.members, key=lambda member: (member[1].check == first, member[1].size))
 
     @property
     def places(self) -> list[tuple[list[str], list[RunResult]]]:
@@ -103,23 +108,19 @@ class Cost:
         )
 
     @property
-    def since_baseline(self) -> str | None:
-        """The largest change of a mean, and how the comparisons ended."""
-        gates = [(run, gate) for run in self.runs if (gate := run.verdict("regression"))]
-        if not gates:
-            return None
-        counts = Counter(gate.status for _, gate in gates)
-        tally = ", ".join(f"{counts[each]} {each}" for each in GRAVITY if counts[each])
-        changes = [
-            (run.cycles.mean / gate.baseline_mean - 1, run.scenario)
-            for run, gate in gates
-            if run.cycles and gate.baseline_mean
-        ]
-        if not changes:
-            return tally
-        change, where = max(changes, key=lambda each: abs(each[0]))
-        moved = f"mean cycles {change:+.2%} on {where}" if change else "same mean cycles"
-        return f"{moved}; {tally}"
+    def change(self) -> str | None:
+        """The largest change of a run's mean since the baseline."""
+        found = _largest_change(self.runs)
+        return found and (f"{found[0]:+.2%}" if found[0] else "same")
+
+
+def _largest_change(runs: list[RunResult]) -> tuple[float, RunResult] | None:
+    changes = (
+        (run.cycles.mean / gate.baseline_mean - 1, run)
+        for run in runs
+        if run.cycles and (gate := run.verdict("regression")) and gate.baseline_mean
+    )
+    return max(changes, key=lambda each: abs(each[0]), default=None)
 
 
 def costs(runs: Iterable[RunResult]) -> list[Cost]:
@@ -144,7 +145,7 @@ class Overview:
         groups = defaultdict(list)
         for number, failure in enumerate(findings.failures(self._runs)):
             groups[failure.cause or number].append(failure)
-        ranked = sorted(groups.values(), key=lambda group: -sum(len(f.members) for f in group))
+        ranked = sorted(groups.values(), key=lambda group: -sum(len(f.inputs) for f in group))
         return [Cause(_letter(number), group) for number, group in enumerate(ranked)]
 
     @cached_property
@@ -154,6 +155,18 @@ class Overview:
         for run in sorted(self._runs, key=_urgency):
             cells[run.scenario][run.filter].append(run)
         return [(name, [row[each] for each in self.filters]) for name, row in cells.items()]
+
+    @property
+    def since_baseline(self) -> str:
+        """How the comparisons with the baseline ended."""
+        gates = (run.verdict("regression") for run in self._runs)
+        if not (counts := Counter(gate.status for gate in gates if gate)):
+            return "not compared, since no baseline was given."
+        tally = ", ".join(f"{counts[each]} {each}" for each in GRAVITY if counts[each])
+        if not (largest := _largest_change(self._runs)) or not largest[0]:
+            return f"{tally}."
+        change, run = largest
+        return f"{tally}. Mean cycles moved most for {run.filter} on {run.scenario}: {change:+.2%}."
 
     def sign(self, run: RunResult) -> str:
         """A run's verdict in a few characters, with the letters of its causes."""
@@ -166,14 +179,14 @@ class Overview:
         used = {run.status for run in self._runs}
         keys = [(SIGNS[each], each.value, each) for each in GRAVITY if each in used]
         if any(run.passed and wording.unmade(run) for run in self._runs):
-            keys.append(("✓?", _PARTLY, Status.NOT_CHECKED))
+            keys.append(("…?", "some checks not made", Status.NOT_CHECKED))
         return keys
 
     @cached_property
     def _letters(self) -> dict[int, dict[str, None]]:
         letters: dict[int, dict[str, None]] = defaultdict(dict)
         for cause in self.causes:
-            for run, _ in (member for failure in cause.failures for member in failure.members):
+            for run, _ in cause.members:
                 letters[id(run)][cause.letter] = None
         return letters
 

@@ -25,12 +25,13 @@ def show_profile(console: Console, run: Capture, profile: Profile, most_rows: in
     mean = run.cycles.mean()
     console.print(one_line(title), style="bold", soft_wrap=True)
     console.print(_table(_rows(profile, most_rows), totals))
-    console.print(
-        f"{len(run.cycles):,} updates: mean {mean:,.1f}, at most {run.cycles.max():,}. "
-        f"The total is {sum(totals) - mean:,.0f} more: it includes reading each quaternion"
-        " out, and the code that times both.",
-        soft_wrap=True,
-    )
+    closing = f"{len(run.cycles):,} updates: mean {mean:,.1f}, at most {run.cycles.max():,}."
+    if run.setup.agent:
+        closing += (
+            f" The total is {sum(totals) - mean:,.0f} more: it includes reading each quaternion"
+            " out, and the code that times both."
+        )
+    console.print(closing, soft_wrap=True)
 
 
 def _add(rows: Sequence[Sequence[float]]) -> list[float]:

@@ -29,7 +29,7 @@ def charts_of(run: RunResult, trend: Trend | None) -> Iterator[Chart]:
             if present := {name: series for name, series in named.items() if series}:
                 drawn = _over_time(title, trace, present)
                 if title == _GOLDEN and judged_angle(run) == run.golden.window_max_deg:
-                    drawn.note = "running freely; the verdict restarts it from the board's state"
+                    drawn.note = "running freely, which is not judged"
                 yield drawn
         yield from _cycles(run, trace)
     if trend is not None and len(trend.points) > 1:

@@ -10,7 +10,7 @@ from rich.table import Table
 from rich.text import Text
 
 from harness.core.text import command_line, printable
-from harness.report import findings, wording
+from harness.report import coverage, findings, wording
 from harness.report.overview import costs
 from harness.results.results_file import Results
 from harness.verdict.outcome import RunResult, Status
@@ -57,8 +57,9 @@ def show_summary(
     if recoveries := [run for run in runs if run.accuracy and "recovery_s" in run.limits]:
         console.print()
         console.print(_recovery_table(recoveries))
-    remarks = [*findings.remarks(runs), *findings.gaps(results)]
+    remarks = [str(each) for each in (*findings.remarks(runs), *findings.gaps(results))]
     lines = [*(["", *remarks] if remarks else ()), *(_failures(runs) if failures else ())]
+    lines += coverage.summary(results.coverage)
     lines += ["", *(wording.describe(setup) for setup in wording.setups(results)), *written]
     for line in lines:
         console.print(printable(line), soft_wrap=True)

@@ -45,11 +45,11 @@ def unmade(run: RunResult) -> list[str]:
     return [check for check in checks if check != "run"]
 
 
-def some(names: Iterable[str]) -> str:
+def some(names: Iterable[str], most: int = MOST_LISTED) -> str:
     """A list that stays short."""
     distinct = list(dict.fromkeys(names))
-    more = f" and {len(distinct) - MOST_LISTED} more" if len(distinct) > MOST_LISTED else ""
-    return ", ".join(distinct[:MOST_LISTED]) + more
+    more = f" and {len(distinct) - most} more" if len(distinct) > most else ""
+    return ", ".join(distinct[:most]) + more
 
 
 def setups(results: Results) -> list[Setup]:

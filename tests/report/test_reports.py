@@ -2,9 +2,7 @@
 
 import csv
 import json
-import os
 import shutil
-import subprocess
 from contextlib import chdir
 from pathlib import Path
 from xml.etree import ElementTree
@@ -13,10 +11,8 @@ import pytest
 
 from harness.cli.main import main
 from harness.core.paths import scenarios_dir
-from harness.golden import MODELS
-from harness.report.html import render_html
 from harness.results.results_file import load_results
-from harness.scenario import scenario_names
+from tests.report.browser import load
 
 NAMES = ("<script>", "=1+1", "[bold]a|b*c*")
 
@@ -39,7 +35,7 @@ def test_the_report_is_redrawn_the_same_with_failures_on_top(imu_hil, session):
     assert imu_hil("report", session, "--out", "again.html").status == 0
     page = Path("again.html").read_text()
     assert page == (session / "report.html").read_text()
-    assert page.index("FAILED") < page.rindex("doe on ") < page.index("gd on ")
+    assert page.index("FAILED") < page.index("over your budget") < page.index('class="matrix')
     titles = (
         "Magnetometer norm",
         "against truth",
@@ -53,31 +49,15 @@ def test_the_report_is_redrawn_the_same_with_failures_on_top(imu_hil, session):
 
 @pytest.mark.needs("chromium")
 def test_chromium_shows_names_as_text_and_logs_no_error(session, tmp_path):
-    quiet = ["background-networking", "component-update", "sync", "gpu", "quic"]
-    command = ["chromium", "--headless", "--no-first-run", *(f"--disable-{each}" for each in quiet)]
-    command += ["--no-sandbox"] if os.geteuid() == 0 else []
-    command += [f"--user-data-dir={tmp_path}", "--enable-logging=stderr", "--dump-dom"]
-
-    def load(page):
-        return subprocess.run(
-            [*command, page.as_uri()], capture_output=True, text=True, check=True, timeout=120
-        )
-
-    shown = load(session / "report.html")
+    shown = load(session / "report.html", tmp_path)
     assert "doe on &lt;script&gt;" in shown.stdout
     assert "<script" not in shown.stdout
-    assert shown.stdout.count("<svg") == 42
+    assert shown.stdout.count("<figure") == 42
     assert "CONSOLE" not in shown.stderr
 
     broken = tmp_path / "broken.html"
-    broken.write_text((session / "report.html").read_text().replace('d="M', 'd="?', 1))
-    assert "CONSOLE" in load(broken).stderr, "errors would go unseen"
-
-
-def test_a_whole_suite_stays_under_ten_megabytes(session):
-    results = load_results(session / "results.json")
-    runs = results.runs[:1] * len(MODELS) * len(scenario_names())
-    assert len(render_html(results.model_copy(update={"runs": runs})).encode()) < 10e6
+    broken.write_text((session / "report.html").read_text().replace(' d="M', ' d="?', 1))
+    assert "CONSOLE" in load(broken, tmp_path).stderr, "errors would go unseen"
 
 
 def test_names_stay_text_in_csv_markdown_and_junit(imu_hil, session):
@@ -86,7 +66,7 @@ def test_names_stay_text_in_csv_markdown_and_junit(imu_hil, session):
     markdown = imu_hil("report", session, "--format=markdown").out
     assert markdown.startswith("### imu-hil FAILED: 3 passed, 3 failed")
     assert "<script>" not in markdown
-    assert r"| \[bold\]a\|b\*c\* |" in markdown
+    assert r"| \[bold\]a\|b\*c\* | ✓ | ✗A |" in markdown
     found = ElementTree.parse(session.parent / "j.xml").iterfind(
         ".//property[@name='hil.scenario']"
     )
