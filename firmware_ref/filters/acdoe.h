@@ -2,7 +2,7 @@
  *
  * The orientation is heading * level. `level` turns the sensor's frame into the level frame, which
  * has z up and knows nothing of the magnetometer; `heading` turns that about z to face north.
- * docs/internals/acdoe.md derives it. */
+ * docs/internals/acdoe.md describes it. */
 #ifndef FILTERS_ACDOE_H
 #define FILTERS_ACDOE_H
 

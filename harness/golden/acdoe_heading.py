@@ -1,6 +1,32 @@
 """ACDOE's magnetic half. It reads the six-axis half and never writes to it.
 
-See docs/internals/acdoe.md.
+The notation is that of acdoe_inclination.py. Every reading m enters f = ⟨R(level) m⟩_0.1, and
+counts for the time since the one before, so the time constants hold down to 10 Hz. About 20 times a
+second, f is compared with a reference (H, V) of strength B, and with its own mean F = ⟨f⟩_2. Those
+updates are the slowest. A field within 1.8° of the vertical gives no correction.
+
+    s² = sigma_field² + (0.015 |ω|)²                 a magnetometer that lags blurs a turn
+    L  = K((|f_xy| − H)² + (f_z − V)², s² B²)        likeness to the reference
+    U  = ⟨|f − F|² / s²|f|²⟩_0.4,  S = K(U², 1)      unrest and steadiness
+    e  = the angle from f_xy, turned by heading, to north
+    w  = L K(e², sigma_mag² + 0.7 k²) / (1 + |ω|²/7²)
+    heading turns at  k (w e + W E) + A e + d
+    dk/dt = (1 + |ω|²/5² + 5u) / tau_mag² − (w + W) k² + A,  k ≤ 0.3
+
+The last line is the Riccati equation of a scalar Kalman filter, written for its gain k. With a good
+field and slow motion, k settles at 1/tau_mag. While the field is rejected, k grows as the
+gyroscope's error does, and the bandwidth grows with it. E and W are the error and weight of the
+mean field, and count in proportion to U/(1 + U): a magnet that turns with the sensor averages out
+of F, which then still shows north. d is a slow integral of w e, which stands in for a vertical bias
+that no rest has revealed. The reference follows f at the rate L/30 + A.
+
+The trust T runs from 0, at the start, to `patience` seconds. Each comparison votes
+2 L K(e², sigma_mag²) − 1. A steady field that agrees earns trust within seconds, and one that
+contradicts spends up to a second of it per second. That is up to four times slower if the field is
+stronger than both the reference and any on earth, and patience · λ faster while gravity shows a
+lost turn. A restless field unlike the reference gives some back, because a passing or attached
+magnet is not a new north. Below 2 s of trust the adoption rate is A = 2 − T, and heading and
+reference move to the present field whatever the kernels say. That ends every kind of lock-out.
 """
 
 import math

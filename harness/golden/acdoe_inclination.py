@@ -1,4 +1,35 @@
-"""ACDOE's six-axis half: the gyroscope's bias and the inclination. See docs/internals/acdoe.md."""
+"""ACDOE's six-axis half: the gyroscope's bias and the inclination.
+
+docs/internals/acdoe.md gives the idea. Here R(q) turns sensor vectors into the earth frame, ω and a
+are the readings, and ⟨x⟩_T is x through a first-order low-pass of T seconds. Rates are per second.
+The kernel is K(e², σ²) = (1 + e²/8σ²)⁻⁴: Gaussian near zero, with tails that never vanish, and with
+no exponential. The orientation is heading ⊗ level, and this module computes level.
+
+A kernel on each accelerometer sample fails in lively motion, where nearly every sample is an
+outlier. But acceleration in a fixed frame averages to zero, so the average is what gets weighted:
+
+    level ← level ⊗ exp((ω − b) dt)
+    l  = ⟨horizontal part of R(level) a / g⟩_(tau_acc/2)    the lean
+    σ² = sigma_acc² (1 + u) + 3 ⟨|l|²⟩_20                   u: doubt about the bias, from 1 to 0
+    c  = K(|l|², σ²) (l_y, −l_x, 0) / tau_acc               level turns at the rate c
+
+With K = 1 this is a second-order Butterworth low-pass at √2/tau_acc rad/s, so a quick displacement
+by x tilts it by about 2x/(g tau_acc²), or 1.3° a metre. The loop is held as small increments, so
+float32 is enough at 1 kHz, where a biquad's coefficients would not be. In free fall the lean decays
+to zero. Across a gap the gyroscope is integrated, and the corrections count at most 0.1 s.
+
+For its first 6 s the loop is faster and its kernel wide, and it returns to that when the gyroscope
+has lost a turn. A push and a tilt both make the specific force lean, but only a tilt lowers its
+vertical part v = ⟨(R(level) a)_z / g⟩_1. So the evidence of a lost turn is
+λ = 20 (|l|² − 0.04)₊ (0.85 − v)₊. Upside down there is no lean, so a negative v is added to l_x.
+
+At rest, the bias b moves towards ⟨ω⟩_0.5, weighted by a kernel on the gyroscope's scatter against
+sigma_rest and one on the distance from b. The second bandwidth starts at 2°/s and narrows with u,
+so that a later slow turn is not taken for bias; a quiet gyroscope that keeps disagreeing widens it
+again, up to 0.8°/s. In motion, b integrates c. That correction responds to the bias of about
+tau_acc ago, so ⟨R(level)⟩_tau_acc turns it into the sensor's axes. With the present R(level), a
+steady turn would feed it back with the wrong sign.
+"""
 
 from harness.core.arrays import Floats
 from harness.golden.acdoe_state import (

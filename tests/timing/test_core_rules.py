@@ -1,4 +1,4 @@
-"""Integer instructions at zero wait states. docs/internals/cycle-model.md has the sources."""
+"""Integer instructions at zero wait states. native/timing/rules.h has the sources."""
 
 from tests.timing.snippets import SRAM2, Rule, constant, each_of, repeat, write_register
 

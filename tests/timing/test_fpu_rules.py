@@ -1,4 +1,4 @@
-"""The FPU at zero wait states. docs/internals/cycle-model.md has the sources named here."""
+"""The FPU at zero wait states. native/timing/rules.h has the sources named here."""
 
 from tests.timing.snippets import Rule, each_of, repeat
 

@@ -1,4 +1,4 @@
-"""Loads and stores at zero wait states. docs/internals/cycle-model.md has the sources."""
+"""Loads and stores at zero wait states. native/timing/rules.h has the sources."""
 
 from tests.timing.snippets import CCM, SRAM2, Rule, constant, each_of, repeat, write_register
 

@@ -2,8 +2,16 @@
  *
  * The emulator executes; this only keeps time. It is shown each instruction, or each segment
  * (passage.h), just before that runs, and works out data addresses from the registers, since a
- * memory hook would slow the emulator sixfold. docs/internals/cycle-model.md has the rules and
- * their sources.
+ * memory hook would slow the emulator sixfold. rules.h lists the rules and their sources.
+ *
+ * decode*.c find what an instruction needs and produces. pipeline.c, issue.c, data_bus.c,
+ * fetch_queue.c and accelerator.c apply the rules, taking ModelState from one instruction to the
+ * next. memo.c remembers those steps, and segment.c and passage*.c do so for whole stretches.
+ *
+ * To change the model: a rule may depend only on ModelState, the code, Operands and the caches'
+ * answers, or remembered steps go wrong (tests/timing/test_memo.py checks this). A new Cycle in the
+ * state belongs in state_move_origin. A change that moves any count needs a parameter, a new row in
+ * rules.c and a higher MODEL_VERSION in harness/virtual/cycle_model.py.
  */
 #ifndef TIMING_H
 #define TIMING_H
