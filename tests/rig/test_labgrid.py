@@ -22,7 +22,7 @@ PAUSING = f"""
 import pathlib, time
 
 def test_first(hil_board):
-    hil_board.run("gd", "{SHORT}")
+    hil_board.run("gd", "{SHORT}").assert_passes()
 
 def test_second(hil_board):
     pathlib.Path("under-way").touch()

@@ -73,11 +73,11 @@ def test_it_listens_on_loopback_only(tcp_board):
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_it_ends_cleanly_with_a_client_connected(number):
     with served() as board, Bench.from_options(entry(board)) as bench:
+        assert bench.setup.probe == board.probe
         board.process.send_signal(number)
         assert board.process.wait(200) == 0
         with pytest.raises(ConnectionRefusedError):
             socket.create_connection(("127.0.0.1", number_of(board.probe)))
-        assert bench.setup.probe == board.probe
 
 
 @pytest.mark.parametrize("option", ["--probe-port", "--serial-port"])

@@ -32,7 +32,7 @@ ENDLESS = f"""
 import pathlib
 
 def test_first(hil_board):
-    hil_board.run("gd", "{SHORT}")
+    hil_board.run("gd", "{SHORT}").assert_passes()
 
 def test_second(hil_board):
     pathlib.Path("under-way").touch()
