@@ -4,7 +4,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
+from harness.bench.coverage import Tally
 from harness.bench.inputs import chosen_inputs, excluded_inputs
+from harness.bench.options.rig import is_only_virtual
 from harness.bench.options.session import RESULTS_FOLDER, history_folder, results_folder
 from harness.bench.options.table import Values
 from harness.core.errors import InputError
@@ -29,6 +31,11 @@ def check_baselines(values: Values) -> None:
     """Refuse an unreadable baseline before anything runs, so that it is never overwritten."""
     if values.get("input") or values.get("exclude"):
         chosen_inputs(values)
+    if values.get("coverage") and not is_only_virtual(values):
+        raise InputError(
+            "--coverage needs a virtual board in this process, since no other shows what it"
+            " executes; leave out --probe, --port, --rig and --labgrid"
+        )
     if path := values.get("baseline"):
         load_baseline(Path(path))
     if (path := values.get("save_baseline")) and Path(path).exists():
@@ -41,6 +48,7 @@ def finish(
     runs: Iterable[str],
     problems: Iterable[tuple[int, str]],
     exit_status: int,
+    tally: Tally | None = None,
 ) -> Outcome:
     """Write every file. One that cannot be written is a problem, and the others still are."""
     ordered = sorted(map(RunResult.model_validate_json, runs), key=_place)
@@ -51,9 +59,12 @@ def finish(
     results = Results.of(
         ordered, exit_status, distinct, current_commit(folder), excluded_inputs(values)
     )
+    if tally:
+        results = results.model_copy(update={"coverage": tally.coverage(folder)})
     written = []
     for step, asked_for in (
         (_write_baseline, True),
+        (_write_coverage, True),
         (_write_history, values.get("history") or values.get("results")),
         (_write_results, values.get("results")),
         (_write_json, True),
@@ -101,6 +112,13 @@ def _write_baseline(values: Values, folder: Path, results: Results) -> str | Non
     save_baseline(folder / path, entries)
     left_out = sum(not _sound(run) for run in results.runs)
     return f"Baseline: {path}" + (f" (failed runs left out: {left_out})" if left_out else "")
+
+
+def _write_coverage(values: Values, folder: Path, results: Results) -> str | None:
+    if results.coverage is None:
+        return None
+    write_atomically(folder / values["coverage"], results.coverage.as_lcov(folder))
+    return f"Coverage: {values['coverage']}"
 
 
 def _write_history(values: Values, folder: Path, results: Results) -> str | None:

@@ -21,6 +21,7 @@ from harness.plugin import state
 from harness.plugin.commands import in_suite
 
 if TYPE_CHECKING:
+    from harness.bench.coverage import Tally
     from harness.bench.outputs import Outcome
     from harness.verdict.outcome import RunResult
 
@@ -79,6 +80,7 @@ class Collector:
         self._problems: list[tuple[int, str]] = []
         self._statuses: set[int] = set()
         self._interrupted = False
+        self._tally: Tally | None = None
         self.outcome: Outcome | None = None
 
     def pytest_sessionstart(self) -> None:
@@ -97,6 +99,8 @@ class Collector:
             self._active = True
             state.interrupt_on_sigterm(self._config)
         self._runs += runs or []
+        if counts := getattr(report, "hil_counts", None):
+            self._add_counts(counts)
         if not report.failed:
             return
         lines = report.longreprtext.strip().splitlines() or [""]
@@ -105,6 +109,13 @@ class Collector:
         told_by_a_run = any(json.loads(run)["status"] in _FAULTS for run in runs or ())
         if not told_by_a_run or status in (RigError.exit_status, InternalError.exit_status):
             self._problems.append((status, message))
+
+    def _add_counts(self, counts: str) -> None:
+        from harness.bench.coverage import Sources, Tally
+
+        (image, reference, folders), rows = json.loads(counts)
+        self._tally = self._tally or Tally(Sources(image, reference, tuple(folders)))
+        self._tally.add(rows)
 
     def pytest_collectreport(self, report: pytest.CollectReport) -> None:
         if report.failed:
@@ -124,7 +135,7 @@ class Collector:
             found = InternalError.exit_status  # pytest's own number is ours for a rig fault
         status = INTERRUPTED if self._interrupted else int(found)
         folder = self._config.invocation_params.dir
-        self.outcome = finish(self._values, folder, self._runs, self._problems, status)
+        self.outcome = finish(self._values, folder, self._runs, self._problems, status, self._tally)
         session.exitstatus = self.outcome.results.exit_status
 
     def pytest_terminal_summary(self, terminalreporter: pytest.TerminalReporter) -> None:

@@ -12,6 +12,7 @@ from harness.plugin import state
 from harness.plugin.board_clock import use_board_clock
 from harness.plugin.collector import Collector, attach
 from harness.plugin.commands import accept_command
+from harness.plugin.coverage import Counting
 from harness.plugin.fixtures import (
     hil_benchmark,
     hil_board,
@@ -49,6 +50,8 @@ def pytest_addoption(parser: pytest.Parser) -> None:
 def pytest_configure(config: pytest.Config) -> None:
     for marker in _MARKERS:
         config.addinivalue_line("markers", marker)
+    if config.getoption("hil_coverage"):
+        config.pluginmanager.register(Counting())
     if not hasattr(config, "workerinput"):  # xdist's workers send their results to this one
         config.pluginmanager.register(Collector(config), Collector.NAME)
         config.pluginmanager.register(WorkerBoards(state.values_of(config)))

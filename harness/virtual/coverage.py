@@ -7,31 +7,28 @@ from contextlib import contextmanager
 import numpy as np
 
 from harness.core.arrays import Integers
-from harness.virtual.board import VirtualBoard, runner_of
+from harness.virtual.machine import Machine
 
 COUNTS = ("address", "runs", "passed", "jumped")
 """The columns of a table of counts. The last two are the turns of a conditional branch."""
 
 
 @contextmanager
-def counting(board: VirtualBoard) -> Iterator[Callable[[], Integers]]:
-    """Gives a function for the counts since its last call, or at first since the chip's reset."""
-    runner = runner_of(board)
-    native, timing = runner.machine.library, ctypes.c_void_p(runner.machine.timing)
+def counting(machine: Machine, *, only_timed: bool = False) -> Iterator[Callable[[], Integers]]:
+    """Gives a function for the counts since its last call, or at first since the chip's reset.
 
-    def keep(keeps: bool) -> None:
-        with runner.turn():
-            native.timing_keep_counts(timing, keeps)
+    `only_timed` leaves out from now on what a profile does, such as the agent's work.
+    """
+    native, timing = machine.library, ctypes.c_void_p(machine.timing)
 
     def take() -> Integers:
         first = ctypes.POINTER(ctypes.c_int64)()
-        with runner.turn():
-            rows = native.timing_take_counts(timing, ctypes.byref(first))
-            table = ctypes.string_at(first, rows * len(COUNTS) * ctypes.sizeof(ctypes.c_int64))
+        rows = native.timing_take_counts(timing, ctypes.byref(first))
+        table = ctypes.string_at(first, rows * len(COUNTS) * ctypes.sizeof(ctypes.c_int64))
         return np.frombuffer(table, np.int64).reshape(rows, len(COUNTS))
 
-    keep(True)
+    native.timing_keep_counts(timing, True, only_timed)
     try:
         yield take
     finally:
-        keep(False)
+        native.timing_keep_counts(timing, False, False)

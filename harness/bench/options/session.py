@@ -26,6 +26,7 @@ OPTIONS = (
     Option(
         "results", f"for the results, report and failed runs (default: {RESULTS_FOLDER})", "DIR"
     ),
+    Option("coverage", "show what no input reached in your sources, and write it for lcov", "FILE"),
     BASELINE,
     SAVE_BASELINE,
     Option(

@@ -145,7 +145,7 @@ void keeper_check_mask(Keeper *keeper) {
 
 void keeper_check_counter(Keeper *keeper) {
     if (keeper->shared.data_address == DWT_CYCCNT && !keeper->is_told) {
-        keeper->counts = keeper->profile && is_masked(keeper);
+        keeper->counts = (keeper->profile || keeper->is_choosy) && is_masked(keeper);
     }
 }
 
@@ -159,7 +159,7 @@ uint32_t timing_execute(Timing *timing, uint32_t pc) {
     timing->cycles += step->cycles;
     timing->singly_timed++;
     step->profiled += keeper->counts;
-    keeper->tally.step_runs[step - keeper->memo.steps]++;
+    keeper->tally.step_runs[step - keeper->memo.steps] += keeper_tallies(keeper);
     keeper->node = step->to;
     if (step->operands.memory == MEMORY_CORE) {
         keeper_check_counter(keeper);

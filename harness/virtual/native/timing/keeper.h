@@ -9,6 +9,7 @@ typedef struct {
     Timing shared;
     uint32_t node;         /* the present state */
     uint32_t counts;       /* 1 while cycles go into the profile */
+    bool is_choosy;        /* only those instructions go into the tally */
     bool is_told;          /* when to count, by timing_count */
     TimingCauses *profile; /* which is brought up to date when the memo is cleared */
     uint32_t profile_rows; /* up to the last that has been written */
@@ -17,6 +18,10 @@ typedef struct {
     Passages passages;
     Tally tally; /* last: see timing_settle */
 } Keeper;
+
+static inline uint32_t keeper_tallies(const Keeper *keeper) {
+    return keeper->counts >= keeper->is_choosy;
+}
 
 /* Give the rules the present state. Until then they hold a stale one. */
 Model *keeper_load(Keeper *keeper);

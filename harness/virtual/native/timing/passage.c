@@ -77,7 +77,7 @@ ALWAYS_INLINE void passage_take(Timing *timing, Passage *passage) {
         keeper_check_mask(keeper);
     }
     timing->cycles += passage->cycles;
-    passage->runs++;
+    passage->runs += keeper_tallies(keeper);
     passage->profiled += keeper->counts;
     keeper->node = passage->to;
     if (passage->has_closing_access) {

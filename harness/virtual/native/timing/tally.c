@@ -47,8 +47,10 @@ size_t timing_settle(Timing *timing) {
     return offsetof(Keeper, tally);
 }
 
-void timing_keep_counts(Timing *timing, bool keeps) {
-    ((Keeper *)timing)->tally.outlasts_reset = keeps;
+void timing_keep_counts(Timing *timing, bool keeps, bool only_timed) {
+    Keeper *const keeper = (Keeper *)timing;
+    keeper->tally.outlasts_reset = keeps;
+    keeper->is_choosy = only_timed;
 }
 
 uint32_t timing_take_counts(Timing *timing, const Count **counts) {

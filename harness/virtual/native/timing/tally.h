@@ -30,7 +30,7 @@ void tally_clear(Tally *tally);
 size_t timing_settle(Timing *timing);
 
 /* For coverage.py. Counts go back to the last reset of the chip, unless they are kept. */
-void timing_keep_counts(Timing *timing, bool keeps);
+void timing_keep_counts(Timing *timing, bool keeps, bool only_timed);
 
 /* Says how many instructions have run since the last call. Their counts stay at `*counts` until the
  * core runs again. */
