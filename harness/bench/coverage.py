@@ -83,7 +83,7 @@ class Tally:
         return Coverage(files=files, notes=notes)
 
     def _file(self, name: str, code: FileMap) -> FileCoverage:
-        lines = {line: max(map(self._runs, addresses)) for line, addresses in code.lines.items()}
+        lines = {line: max(map(self._runs, starts)) for line, starts in code.lines.items()}
         branches = []
         for (line, *_), copies in sorted(code.conditions.items()):
             holds, fails = map(sum, zip(*map(self._ways, copies), strict=True))

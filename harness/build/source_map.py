@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from elftools.elf.elffile import ELFFile
 
 from harness.build.debug_info import address_ranges, file_names
-from harness.build.thumb import Decision, decision_of, instructions, stretches
+from harness.build.thumb import Decision, compares, decision_of, instructions, stretches
 from harness.core.errors import InputError
 from harness.core.files import read_bytes
 
@@ -26,7 +26,7 @@ class FileMap:
     """The code of one source file."""
 
     lines: dict[int, list[int]] = field(default_factory=dict)
-    """For each line, the instructions of which any shows that it was reached."""
+    """For each line, the instructions at which its statements begin."""
     conditions: dict[tuple[int, ...], list[Decision]] = field(default_factory=dict)
     """By line and what tells those of a line apart: the copies that inlining has made of each."""
 
@@ -37,7 +37,8 @@ class _Row(NamedTuple):
     path: Path
     line: int
     column: int
-    is_statement: bool
+    is_own: bool
+    begins_statement: bool
 
 
 def map_sources(image: Path, locate: Locate) -> dict[Path, FileMap]:
@@ -70,8 +71,10 @@ class _Mapper:
             for each in instructions(address, data)
         )
         self._addresses = [address for address, _, _ in code]
-        self._known = set(self._addresses)
         self._decisions = {each.address: each for row in code if (each := decision_of(*row))}
+        self._comparisons = {
+            after[0]: row[0] for row, after in pairwise(code) if compares(*row[1:])
+        }
 
     def add(self, dwarf: Any, unit: Any) -> None:
         if (program := dwarf.line_program_for_CU(unit)) is None:
@@ -79,17 +82,11 @@ class _Mapper:
         folder = unit.get_top_DIE().attributes.get("DW_AT_comp_dir")
         base = folder.value.decode(errors="replace") if folder else ""
         paths = [self._locate(_joined(base, name)) for name in file_names(program.header)]
-        if not any(paths) or not (rows := list(self._rows(program, paths))):
-            return
-        self._add_lines(rows)
-        copies = self._copies(dwarf, unit)
-        seen: Counter[object] = Counter()
-        for row in rows:
-            for decision in filter(None, map(self._decisions.get, self._within(row))):
-                key = row.line, row.column, decision.condition // 2
-                seen[place := (copies.get(decision.address), row.path, key)] += 1
-                conditions = self.files[row.path].conditions
-                conditions.setdefault((*key, seen[place]), []).append(decision)
+        if any(paths) and (rows := list(self._rows(program, paths))):
+            for row in rows:
+                if row.is_own and row.begins_statement:
+                    self._add_start(row.path, row.line, row.start)
+            self._add_conditions(rows, self._add_calls(dwarf, unit, paths))
 
     def _rows(self, program: Any, paths: list[Path | None]) -> Iterator[_Row]:
         states = [entry.state for entry in program.get_entries() if entry.state]
@@ -98,35 +95,49 @@ class _Mapper:
             if state.end_sequence:
                 placed = is_linked = None
                 continue
+            start, end = state.address & ~1, following.address & ~1
             if is_linked is None:  # what the linker dropped stays, at an address near zero
-                is_linked = state.address & ~1 in self._known
+                is_linked = bool(self._within(start, start + 1))
             placed = state if state.line else placed  # 0 marks code merged from several lines
             if is_linked and placed and (path := paths[placed.file]):
-                span = state.address & ~1, following.address & ~1
-                yield _Row(
-                    *span, path, placed.line, placed.column, bool(state.line and state.is_stmt)
-                )
+                is_own, begins = bool(state.line), bool(state.is_stmt)
+                yield _Row(start, end, path, placed.line, placed.column, is_own, begins)
 
-    def _within(self, row: _Row) -> list[int]:
+    def _within(self, start: int, end: int) -> list[int]:
         addresses = self._addresses
-        return addresses[bisect_left(addresses, row.start) : bisect_left(addresses, row.end)]
+        return addresses[bisect_left(addresses, start) : bisect_left(addresses, end)]
 
-    def _add_lines(self, rows: list[_Row]) -> None:
-        for row in rows:
-            if row.is_statement and row.start in self._known:
-                decision = self._decisions.get(row.start)
-                address = row.start + 2 if decision and decision.is_if_then else row.start
-                self.files[row.path].lines.setdefault(row.line, []).append(address)
+    def _add_start(self, path: Path, line: int, address: int) -> None:
+        """An IT instruction runs even if the statement that it begins is skipped."""
+        is_if_then = address in self._decisions and self._decisions[address].is_if_then
+        self.files[path].lines.setdefault(line, []).append(address + 2 * is_if_then)
 
-    def _copies(self, dwarf: Any, unit: Any) -> dict[int, int]:
-        """For each decision, the innermost function or inlined call that it belongs to."""
-        decisions, copies = list(self._decisions), {}
+    def _add_calls(self, dwarf: Any, unit: Any, paths: list[Path | None]) -> dict[int, int]:
+        """An inlined call is a statement too. Gives each instruction's innermost copy."""
+        copies: dict[int, int] = {}
         for entry in unit.iter_DIEs():
-            if entry.tag in ("DW_TAG_subprogram", "DW_TAG_inlined_subroutine"):
-                for low, high in address_ranges(dwarf, unit, entry):
-                    inside = decisions[bisect_left(decisions, low) : bisect_left(decisions, high)]
-                    copies.update(dict.fromkeys(inside, entry.offset))
+            if entry.tag not in ("DW_TAG_subprogram", "DW_TAG_inlined_subroutine"):
+                continue
+            spans = address_ranges(dwarf, unit, entry)
+            code = [address for span in spans for address in self._within(*span)]
+            copies.update(dict.fromkeys(code, entry.offset))
+            file, number = (entry.attributes.get(f"DW_AT_call_{key}") for key in ("file", "line"))
+            if code and file and number and number.value and (path := paths[file.value]):
+                self._add_start(path, number.value, code[0])
         return copies
+
+    def _add_conditions(self, rows: list[_Row], copies: dict[int, int]) -> None:
+        row_at = {address: row for row in rows for address in self._within(row.start, row.end)}
+        seen: Counter[object] = Counter()
+        for decision in filter(None, map(self._decisions.get, row_at)):
+            address = decision.address
+            if decision.is_if_then or not row_at[address].is_own:  # its line says little
+                before = self._comparisons.get(address, address)
+                address = before if before in row_at else address
+            row = row_at[address]
+            key = row.line, row.column, decision.condition // 2
+            seen[place := (copies.get(address), row.path, key)] += 1
+            self.files[row.path].conditions.setdefault((*key, seen[place]), []).append(decision)
 
 
 def _joined(folder: str, name: str) -> str:

@@ -54,3 +54,11 @@ def decision_of(address: int, first: int, second: int) -> Decision | None:
     else:
         return None
     return Decision(address, condition, is_if_then) if condition < _ALWAYS else None
+
+
+def compares(first: int, second: int) -> bool:
+    """Whether an instruction only sets the flags: CMP, CMN, TST, TEQ, or VMRS behind a VCMP."""
+    if first < 0xE800:
+        return first >> 11 == 0x05 or first >> 8 == 0x45 or first >> 6 in (0x108, 0x10A, 0x10B)
+    is_data_processing = first & 0xFA10 == 0xF010 or first & 0xFE10 == 0xEA10
+    return (is_data_processing and second & 0x8F00 == 0x0F00) or (first, second) == (0xEEF1, 0xFA10)
