@@ -4,15 +4,17 @@ One sample is the 23 bytes of a burst read from ACCEL_XOUT_H, at ±16 g and ±20
 auxiliary I2C master copying the AK09916's ST1 to ST2 into EXT_SLV_SENS_DATA.
 """
 
-import math
 from dataclasses import replace
 
 import numpy as np
 
 from harness.core.arrays import Floats, Octets
 from harness.core.errors import InputError
-from harness.core.recording import Recording
-from harness.core.units import STANDARD_GRAVITY
+from harness.core.recording import ROOM_TEMPERATURE, Recording
+from harness.sensors.channel import to_counts
+from harness.sensors.motion import axes_matrix
+from harness.sensors.parts import akm, invensense
+from harness.sensors.parts.icm20948 import Icm20948
 
 FORMAT = "icm20948"
 """What firmware that decodes these bytes calls its raw format."""
@@ -28,15 +30,11 @@ _BURST = np.dtype(
         ("st2", "u1"),
     ]
 )
-_ACC_STEP = STANDARD_GRAVITY / 2048
-_GYR_STEP = math.radians(1 / 16.4)
-_MAG_STEP = 0.15
-_MAG_AXES = np.array([1.0, -1.0, -1.0])  # the AK09916's y and z oppose the accelerometer's
-_MAG_LARGEST_COUNT = 32752
-_MAG_OVERFLOW = 4912.0  # µT, for the sum of the three axes' magnitudes
+_ACC_STEP, _GYR_STEP, _MAG_STEP = invensense.ACC_STEPS[-1], invensense.GYR_STEPS[-1], akm.STEP
+_COMPASS = akm.Ak09916InIcm20948
+_MAG_AXES = np.diag(axes_matrix(_COMPASS.axes))
 _ST1_DATA_READY = 0x01
 _ST2_OVERFLOW = 0x08
-_ROOM_TEMPERATURE = 1335  # 25 °C
 
 
 def encode(recording: Recording) -> tuple[Octets, Recording]:
@@ -49,15 +47,19 @@ def encode(recording: Recording) -> tuple[Octets, Recording]:
     _refuse_nan(recording, np.hstack((recording.gyr, recording.acc, field)))
     ready = field.any(axis=1)
     latest = np.maximum.accumulate(np.arange(len(recording)) * ready)
-    overflow = np.abs(field[latest]).sum(axis=1) >= _MAG_OVERFLOW
+    overflow = np.abs(field[latest]).sum(axis=1) >= akm.OVERFLOW
 
     burst = np.zeros(len(recording), dtype=_BURST)
-    burst["acc"] = _counts(recording.acc / _ACC_STEP, -32768, 32767)
-    burst["gyr"] = _counts(recording.gyr / _GYR_STEP, -32768, 32767)
-    burst["temperature"] = _ROOM_TEMPERATURE
+    burst["acc"] = to_counts(recording.acc, _ACC_STEP)
+    burst["gyr"] = to_counts(recording.gyr, _GYR_STEP)
+    celsius = np.asarray(
+        ROOM_TEMPERATURE if recording.temperature is None else recording.temperature
+    )
+    burst["temperature"] = to_counts(
+        celsius - Icm20948.degrees_at_zero, 1 / Icm20948.counts_per_degree
+    )
     burst["st1"] = ready * _ST1_DATA_READY
-    counts = field[latest] * _MAG_AXES / _MAG_STEP
-    burst["mag"] = _counts(counts, -_MAG_LARGEST_COUNT, _MAG_LARGEST_COUNT)
+    burst["mag"] = to_counts(field[latest] * _MAG_AXES, _MAG_STEP)
     burst["st2"] = overflow * _ST2_OVERFLOW
 
     valid = (ready & ~overflow)[:, None]
@@ -78,10 +80,6 @@ def _refuse_nan(recording: Recording, readings: Floats) -> None:
             f"{recording.name}: the sample at {recording.time[rows[0]]:g} s is NaN, which no "
             "register can hold; do not send this input raw"
         )
-
-
-def _counts(values: Floats, lowest: int, highest: int) -> Floats:
-    return np.clip(np.rint(values), lowest, highest)
 
 
 def _scaled(counts: Floats, step: float) -> Floats:

@@ -1,5 +1,6 @@
 """A die that is the master of an I2C bus of its own."""
 
+from harness.sensors.channel import Sample
 from harness.sensors.die import Die
 from harness.sensors.output import WHOLE, Output
 
@@ -41,6 +42,14 @@ class Hub(Die):
             for at in [at for at in self._copies if into - 6 < at < into + count]:
                 self._drop_copy(at)
         return True
+
+    def samples_in(self, first: int, count: int) -> list[Sample]:
+        """The samples, its own or copied, that begin in these registers."""
+        return [
+            output.sample
+            for output in self.outputs
+            if output.sample and first <= output.address < first + count
+        ]
 
     def _reach(self, address: int, register: int | None) -> Die | None:
         for die in self.auxiliary:

@@ -1,5 +1,6 @@
 """Reading and writing runs of registers, whatever the bus."""
 
+from collections.abc import Mapping
 from typing import ClassVar, NamedTuple
 
 from harness.sensors.model import Model
@@ -24,18 +25,23 @@ class Bursts(Model):
 
     fifo_port: ClassVar[range] = range(0)
     """The addresses at which the FIFO is read."""
-    jumps: ClassVar[dict[int, int]] = {}
+    jumps: Mapping[int, int] = {}
     """Where the pointer goes from an address, if not to the next."""
+    bank_field: ClassVar[str] = ""
+    """The field that selects a bank of registers. It is at the same address in all of them."""
 
     def __init__(self) -> None:
         self.pointer = 0
         self.increments = True
         self.routes: dict[tuple[int, int, bool], Route] = {}
         super().__init__()
+        self._bank_address = self.map.places[self.bank_field][0] if self.bank_field else -1
 
     def point(self, byte: int, spi: bool) -> None:
         """Set `pointer`, and perhaps `increments`, from a transfer's first byte."""
         self.pointer = byte & 0x7F if spi else byte
+        if self.bank_field and self.pointer != self._bank_address:
+            self.pointer |= self[self.bank_field] << 8
 
     def refresh(self) -> None:
         """Fill in the registers that are only worked out for a read, such as a FIFO's count."""
@@ -72,7 +78,10 @@ class Bursts(Model):
         """Write from the pointer on."""
         for value in data:
             address, self.pointer = self.pointer, self._after(self.pointer)
-            self.write(address, value)
+            if address == self._bank_address and self.now >= self.busy_until:
+                self.memory[address] = value  # drivers do this all the time, so it is quick
+            else:
+                self.write(address, value)
 
     def route(self, count: int) -> Route:
         key = (self.pointer, count, self.increments)

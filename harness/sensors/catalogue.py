@@ -8,21 +8,52 @@ from pathlib import Path
 
 from harness.core.errors import InputError, suggest
 from harness.sensors.die import Die
-from harness.sensors.parts import akm, bmi088, hmc5883l, icm20948, mpu
+from harness.sensors.parts import (
+    akm,
+    bmi088,
+    hmc5883l,
+    icm20948,
+    icm42688,
+    ist8310,
+    lis3mdl,
+    lsm6,
+    lsm6dso,
+    mpu,
+)
 from harness.sensors.sensor import Sensor
 
 SENSORS: Mapping[str, Mapping[str, type[Die]]] = {
     "bmi088": {"acc": bmi088.Accelerometer, "gyr": bmi088.Gyroscope},
+    "icm20602": {"imu": mpu.Icm20602},
+    "icm20608": {"imu": mpu.Icm20608},
+    "icm20689": {"imu": mpu.Icm20689},
     "icm20948": {"imu": icm20948.Icm20948, "mag": akm.Ak09916InIcm20948},
+    "icm42605": {"imu": icm42688.Icm42605},
+    "icm42688p": {"imu": icm42688.Icm42688},
+    "lsm6ds3": {"imu": lsm6.Lsm6ds3},
+    "lsm6dsl": {"imu": lsm6.Lsm6dsl},
+    "lsm6dso": {"imu": lsm6dso.Lsm6dso},
     "mpu6000": {"imu": mpu.Mpu6000},
     "mpu6050": {"imu": mpu.Mpu6050},
     "mpu6500": {"imu": mpu.Mpu6500},
     "mpu9250": {"imu": mpu.Mpu9250, "mag": akm.Ak8963InMpu9250},
+    "mpu9255": {"imu": mpu.Mpu9255, "mag": akm.Ak8963InMpu9250},
     "ak09916": {"mag": akm.Ak09916},
     "ak8963": {"mag": akm.Ak8963},
     "hmc5883l": {"mag": hmc5883l.Hmc5883l},
+    "ist8310": {"mag": ist8310.Ist8310},
+    "lis3mdl": {"mag": lis3mdl.Lis3mdl},
 }
 """The dies of each chip."""
+
+_ALIASES = {
+    "hmc5883": "hmc5883l",
+    "icm20608g": "icm20608",
+    "icm42688": "icm42688p",
+    "lsm6ds3trc": "lsm6dsl",
+    "lsm6dsm": "lsm6dsl",
+    "lsm6dsox": "lsm6dso",
+}
 
 
 def make_sensor(
@@ -35,6 +66,7 @@ def make_sensor(
     if ":" in chip:
         return Sensor(chip, {"chip": _load(chip, folder)}, axes, address)
     name = chip.lower().replace("-", "")
+    name = _ALIASES.get(name, name)
     if name not in SENSORS:
         raise InputError(
             f"chip: there is no model of {chip!r:.40}; {suggest(name, SENSORS)}, or give your own "

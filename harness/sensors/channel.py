@@ -159,7 +159,7 @@ class Channel:
             counts=counts.astype(np.int64),
             rate=self.rate,
             step=self.coding.step,
-            range=self.coding.step * -self.limits[0],
+            range=self.coding.step * max(map(abs, self.limits)),
             steps=self.steps,
             bandwidth=self.coding.bandwidth,
             fifo=self._through_fifo,

@@ -30,7 +30,7 @@ class Die(Bursts):
     """The fastest clock, or 0 if it has no SPI."""
     spi_write_hz: ClassVar[float] = math.inf
     """The fastest clock for writing, if that is slower."""
-    spi_modes: ClassVar[tuple[int, ...]] = (0, 3)
+    spi_modes: tuple[int, ...] = (0, 3)
     spi_padding: ClassVar[bytes] = b""
     """What an SPI read gives between the address and the data."""
 

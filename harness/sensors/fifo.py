@@ -26,7 +26,7 @@ class Fifo:
         empty: bytes = b"\xff",
     ) -> None:
         self.capacity, self.empty, self._findings = capacity, empty, findings
-        self._partial, self._bytewise = partial, bytewise
+        self.partial, self._bytewise = partial, bytewise
         self.data = bytearray()
         self.frames: deque[tuple[int, Sequence[Sample]]] = deque()
         self.head = 0
@@ -75,7 +75,7 @@ class Fifo:
         aligned = self.head == 0 or self._left_partial
         self.lost, self._was_read = 0, True
         count = min(count, held)
-        if self._partial != "resume":
+        if self.partial != "resume":
             count = self._whole_frames(count, now)
         for channel, number, data, coding in self._drop(count):
             channel.log(now, number, data, coding, True)
@@ -91,7 +91,7 @@ class Fifo:
         whole = 0
         for length, _ in self.frames:
             if whole + length > count:
-                if count > whole and self._partial == "discard":
+                if count > whole and self.partial == "discard":
                     self._findings.add("fifo-partial-frame", now, count - whole, length)
                     return whole + length
                 break

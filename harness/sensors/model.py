@@ -24,6 +24,8 @@ class Model:
     registers: ClassVar[Mapping[str, Register]]
     unmodelled: ClassVar[Mapping[str, str]] = {}
     """Fields that switch on something that is left out, and what that is called."""
+    reset_field: ClassVar[str] = ""
+    """The bit that resets it, and reads 1 until that is over."""
     reset_s: ClassVar[float] = 0.0
     """How long it ignores writes after a reset."""
     clock_error: ClassVar[float] = 2e-4
@@ -40,11 +42,12 @@ class Model:
         self.sees_each_sample = False
         """Whether `sampled` must be called for every sample, or only for the latest."""
         self.now = self.busy_until = 0.0
-        self._motion = Motion()
+        self._motion, self._resetting = Motion(), False
         self._due = self._thermometer_due = 0.0
         self.build()
         self.reset()
         self.busy_until = 0.0  # the supply was on before the processor started
+        self.advance(0.0)
 
     def build(self) -> None:
         """Add the channels, and a FIFO if there is one."""
@@ -121,6 +124,8 @@ class Model:
         if self.fifo:
             self.fifo.clear(self.now)
         self.busy_until = self.now + self.reset_s
+        if self.reset_field:
+            self._resetting = self[self.reset_field] = self.reset_s > 0
         self.reconfigure()
 
     def reconfigure(self) -> None:
@@ -130,16 +135,16 @@ class Model:
     def write(self, address: int, value: int) -> None:
         """A write by the firmware."""
         if self.now < self.busy_until:
-            self.findings.add(
-                "write-in-reset", self.now, self.map.name(address), self.reset_s * 1e3
-            )
+            self.findings.add("write-in-reset", self.now, self.map.name(address))
             return
         if self.map.access.get(address, "rw") != "rw" or any(
             0 <= address - output.address < 6 for output in self.outputs
         ):
             return
         before, self.memory[address] = self.memory[address], value
-        if register := self.map.names.get(address):
+        if self.reset_field and self[self.reset_field]:
+            self.reset()
+        elif register := self.map.names.get(address):
             self.written(register)
             self._due = 0.0
         if self.memory[address] != before:
@@ -165,6 +170,10 @@ class Model:
                 self.now = due if self.sees_each_sample else now
                 self._sample(self.now + _TOGETHER)
             self._due = min(due, self._thermometer_due)
+            if now < self.busy_until:
+                self._due = now
+            elif self._resetting:
+                self._resetting = self[self.reset_field] = False
         self.now = now
 
     def next_sample(self) -> float:

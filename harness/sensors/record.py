@@ -13,7 +13,7 @@ _OF_SET_UP = {
     "bus-over-limit": (False, "is clocked at {:g} kHz, where its data sheet allows {:g} kHz{}"),
     "write-in-reset": (
         False,
-        "lost the write to {}: it is still starting; wait {:g} ms after a reset",
+        "lost the write to {}, as it was still in reset; wait after resetting it",
     ),
     "write-ignored": (False, "ignored the write to {}: {}"),
     "reserved-setting": (False, "has {} set to {}, which its data sheet does not define"),

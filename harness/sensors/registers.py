@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import Literal
 
-MEMORY_SIZE = 0x500
-"""Five banks of 256 addresses. A register of bank 2 is listed as 0x2nn."""
+MEMORY_SIZE = 0x800
+"""Eight banks of 256 addresses. A register of bank 2 is listed as 0x2nn."""
 
 
 class Register:

@@ -21,7 +21,7 @@ class _Akm(Die):
     """A reading begins at ST1 or the data, and keeps new samples out until ST2 is read."""
 
     identity_register = "WIA"
-    reset_s = 100e-6
+    reset_field = "SRST"
     axes: ClassVar[str] = "x,y,z"
     steps: ClassVar[tuple[float, ...]]
     largest_count: ClassVar[int]
@@ -46,9 +46,7 @@ class _Akm(Die):
         self.mag.code(self.step(), offset=self.self_test_field if testing else (0, 0, 0))
 
     def written(self, register: str) -> None:
-        if self.pop("SRST"):
-            self.reset()
-        elif self.map.places[register][0] == self.map.places["MODE"][0]:
+        if self.map.places[register][0] == self.map.places["MODE"][0]:
             self._protected = False
             if self["MODE"] in (1, self.self_test_mode):
                 self.mag.measure_once(self.now, _MEASURING_S)

@@ -63,7 +63,7 @@ class Accelerometer(Die):
     }
     unmodelled = {"INIT_CTRL": "the feature engine", "fifo_tags": "the tagging of FIFO frames"}
     spi_hz, spi_padding = 10e6, b"\0"
-    reset_s = 1e-3
+    reset_s = 0.5e-3
     fifo_port = range(0x26, 0x27)
     jumps = {0x5E: 0x5E}
 

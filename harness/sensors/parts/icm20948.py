@@ -3,14 +3,13 @@
 from harness.sensors.parts.invensense import (
     ACC_STEPS,
     GYR_STEPS,
+    TEST_CODE,
+    TEST_COUNTS,
     InvenSense,
-    self_test_response,
     slave_registers,
 )
 from harness.sensors.registers import Register
 
-_BANK_SELECT = 0x7F
-_TEST_CODE = 0xC0
 _GYR_BANDWIDTHS = (196.6, 151.8, 119.5, 51.2, 23.9, 11.6, 5.7, 361.4)
 _ACC_BANDWIDTHS = (246.0, 246.0, 111.4, 50.4, 23.9, 11.5, 5.7, 473.0)
 
@@ -47,13 +46,13 @@ class Icm20948(InvenSense):
         "MEM_START_ADDR": Register(0x7C),
         "MEM_R_W": Register(0x7D),
         "MEM_BANK_SEL": Register(0x7E, DMP_BANK=(7, 0)),
-        "REG_BANK_SEL": Register(_BANK_SELECT),
+        "REG_BANK_SEL": Register(0x7F, USER_BANK=(5, 4)),
         **{
-            f"SELF_TEST_{axis}_GYRO": Register(0x102 + at, _TEST_CODE)
+            f"SELF_TEST_{axis}_GYRO": Register(0x102 + at, TEST_CODE)
             for at, axis in enumerate("XYZ")
         },
         **{
-            f"SELF_TEST_{axis}_ACCEL": Register(0x10E + at, _TEST_CODE)
+            f"SELF_TEST_{axis}_ACCEL": Register(0x10E + at, TEST_CODE)
             for at, axis in enumerate("XYZ")
         },
         "XA_OFFS_H": Register(0x114),
@@ -85,19 +84,9 @@ class Icm20948(InvenSense):
         "EXT_SYNC_SET": "frame synchronisation",
     }
     spi_hz = 7e6
+    bank_field = "USER_BANK"
     fifo_bytes = 512
     fifo_port = range(0x72, 0x73)
-
-    def point(self, byte: int, spi: bool) -> None:
-        address = byte & 0x7F
-        bank = self.memory[_BANK_SELECT] >> 4 & 3
-        self.pointer = address if address == _BANK_SELECT else bank << 8 | address
-
-    def write(self, address: int, value: int) -> None:
-        if address == _BANK_SELECT and self.now >= self.busy_until:
-            self.memory[address] = value & 0x30  # drivers do this all the time, so it is quick
-        else:
-            super().write(address, value)
 
     def written(self, register: str) -> None:
         if register == "FIFO_RST" and self["FIFO_RST"] & 1:
@@ -112,13 +101,13 @@ class Icm20948(InvenSense):
         if self["ACCEL_FCHOICE"]:
             acc_rate = 1125 / (1 + (self["ACCEL_DIV_HIGH"] << 8 | self["ACCEL_SMPLRT_DIV_2"]))
             acc_bandwidth = _ACC_BANDWIDTHS[self["ACCEL_DLPFCFG"]]
-        test = self_test_response(_TEST_CODE)
+        gyr_test, acc_test = TEST_COUNTS * GYR_STEPS[0], TEST_COUNTS * ACC_STEPS[0]
         gyr_offset = [
-            trim * GYR_STEPS[2] + test * GYR_STEPS[0] * (self["GYRO_CTEN"] >> 2 - axis & 1)
+            trim * GYR_STEPS[2] + gyr_test * (self["GYRO_CTEN"] >> 2 - axis & 1)
             for axis, trim in enumerate(self.words("XG_OFFS_USRH", big_endian=True))
         ]
         acc_offset = [
-            (trim & ~1) * ACC_STEPS[3] + test * ACC_STEPS[0] * (self["ACCEL_ST_EN"] >> 2 - axis & 1)
+            (trim & ~1) * ACC_STEPS[3] + acc_test * (self["ACCEL_ST_EN"] >> 2 - axis & 1)
             for axis, trim in enumerate(self.words("XA_OFFS_H", big_endian=True, stride=3))
         ]
         self.gyr.code(GYR_STEPS[self["GYRO_FS_SEL"]], gyr_bandwidth, gyr_offset)

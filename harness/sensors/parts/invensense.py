@@ -16,6 +16,10 @@ from harness.sensors.registers import Register
 
 GYR_STEPS = tuple(math.radians(1 / counts) for counts in (131, 65.5, 32.8, 16.4))
 ACC_STEPS = tuple(STANDARD_GRAVITY / counts for counts in (16384, 8192, 4096, 2048))
+TEST_CODE = 0x80
+"""The factory's self-test code in the MPU-6500 and later chips."""
+TEST_COUNTS = 2620 * 1.01 ** (TEST_CODE - 1)
+"""The response that it stands for, at ±250 deg/s and ±2 g."""
 
 _PULSE_S = 50e-6
 _EXTERNAL_BYTES = 24
@@ -44,7 +48,7 @@ class _Slave(NamedTuple):
 class InvenSense(Hub):
     addresses = (0x68, 0x69)
     pins = ("int",)
-    reset_s = 1e-3
+    reset_field, reset_s = "DEVICE_RESET", 0.5e-3
     fifo_bytes: ClassVar[int]
     counts_per_degree: ClassVar[float] = 333.87
     degrees_at_zero: ClassVar[float] = 21.0
@@ -96,9 +100,7 @@ class InvenSense(Hub):
         return spi or not (self.spi_hz and self["I2C_IF_DIS"])
 
     def written(self, register: str) -> None:
-        if self.pop("DEVICE_RESET"):
-            self.reset()
-        elif register == "USER_CTRL":
+        if register == "USER_CTRL":
             self["RESETS"] = 0
         if self["I2C_SLV4_EN"] and self["I2C_MST_EN"]:
             self._transfer_once()
@@ -140,11 +142,7 @@ class InvenSense(Hub):
         samples: list[Sample] = []
         for at, size in self._frame:
             frame += self.memory[at : at + size]
-            samples += [
-                output.sample
-                for output in self.outputs
-                if output.sample and at <= output.address < at + size
-            ]
+            samples += self.samples_in(at, size)
         if self.queue.push(frame, samples, overwrite=not self["FIFO_MODE"]):
             self["FIFO_OFLOW_INT"] = 1
 
@@ -173,8 +171,3 @@ class InvenSense(Hub):
         else:
             wave = Wave(not active_high)
         return wave.ending(self.pace.due) if self["FIFO_OFLOW_EN"] and not ready else wave
-
-
-def self_test_response(code: int) -> float:
-    """The counts in the finest range that a factory code of the MPU-6500 and later stands for."""
-    return float(2620 * 1.01 ** (code - 1))

@@ -6,8 +6,9 @@ from harness.core.units import STANDARD_GRAVITY
 from harness.sensors.parts.invensense import (
     ACC_STEPS,
     GYR_STEPS,
+    TEST_CODE,
+    TEST_COUNTS,
     InvenSense,
-    self_test_response,
     slave_registers,
 )
 from harness.sensors.registers import Register
@@ -152,15 +153,12 @@ class Mpu6000(Mpu6050):
     spi_hz = 20e6
 
 
-_TEST_CODE = 0xC0
-
-
 class Mpu6500(_Mpu):
     name = "MPU-6500"
     registers = _COMMON | {
-        **{f"SELF_TEST_{axis}_GYRO": Register(at, _TEST_CODE) for at, axis in enumerate("XYZ")},
+        **{f"SELF_TEST_{axis}_GYRO": Register(at, TEST_CODE) for at, axis in enumerate("XYZ")},
         **{
-            f"SELF_TEST_{axis}_ACCEL": Register(0x0D + at, _TEST_CODE)
+            f"SELF_TEST_{axis}_ACCEL": Register(0x0D + at, TEST_CODE)
             for at, axis in enumerate("XYZ")
         },
         "ACCEL_CONFIG_2": Register(0x1D, FIFO_SIZE=(7, 6), ACCEL_FCHOICE_B=3, A_DLPF_CFG=(2, 0)),
@@ -190,8 +188,7 @@ class Mpu6500(_Mpu):
         return self.choose("LPOSC_CLKSEL", [500 / 2**halvings for halvings in range(11, -1, -1)])
 
     def self_test(self) -> tuple[list[float], list[float]]:
-        counts = self_test_response(_TEST_CODE)
-        return [counts * GYR_STEPS[0]] * 3, [counts * ACC_STEPS[0]] * 3
+        return [TEST_COUNTS * GYR_STEPS[0]] * 3, [TEST_COUNTS * ACC_STEPS[0]] * 3
 
     def configure(self) -> None:
         self.queue.capacity = self.fifo_bytes << self["FIFO_SIZE"]
@@ -201,3 +198,40 @@ class Mpu6500(_Mpu):
 class Mpu9250(Mpu6500):
     name = "MPU-9250"
     registers = Mpu6500.registers | {"WHO_AM_I": Register(0x75, 0x71, "r")}
+
+
+class Mpu9255(Mpu6500):
+    name = "MPU-9255"
+    registers = Mpu6500.registers | {"WHO_AM_I": Register(0x75, 0x73, "r")}
+
+
+class Icm20608(Mpu6500):
+    name = "ICM-20608-G"
+    registers = Mpu6500.registers | {
+        "PWR_MGMT_1": Register(0x6B, 0x40, **_POWER),
+        "WHO_AM_I": Register(0x75, 0xAF, "r"),
+    }
+    spi_hz = spi_write_hz = 8e6
+    counts_per_degree, degrees_at_zero = 326.8, 25.0
+
+
+class Icm20689(Icm20608):
+    name = "ICM-20689"
+    registers = Icm20608.registers | {"WHO_AM_I": Register(0x75, 0x98, "r")}
+
+
+class Icm20602(Icm20608):
+    name = "ICM-20602"
+    registers = Icm20608.registers | {
+        "PWR_MGMT_1": Register(0x6B, 0x41, **_POWER),
+        "FIFO_WM_TH2": Register(0x61),
+        "WHO_AM_I": Register(0x75, 0x12, "r"),
+    }
+    unmodelled = {**Icm20608.unmodelled, "FIFO_WM_TH2": "the FIFO's watermark"}
+    spi_hz = spi_write_hz = 10e6
+    fifo_bytes = 1008
+
+    def frame_layout(self) -> list[tuple[str, int, int]]:
+        # Bit 4 stands for the whole gyroscope here, and either sensor brings the temperature.
+        either = "ACCEL_FIFO_EN" if self["ACCEL_FIFO_EN"] else "ZG_FIFO_EN"
+        return [("ACCEL_FIFO_EN", 0x3B, 6), (either, 0x41, 2), ("ZG_FIFO_EN", 0x43, 6)]
