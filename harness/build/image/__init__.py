@@ -1,0 +1,1 @@
+"""Where the variables and functions of an image lie."""

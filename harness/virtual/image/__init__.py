@@ -1,0 +1,1 @@
+"""What the virtual board sees of an image that has no agent."""
