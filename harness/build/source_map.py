@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from elftools.elf.elffile import ELFFile
 
 from harness.build.debug_info import address_ranges, file_names
-from harness.build.thumb import Decision, compares, decision_of, instructions, stretches
+from harness.build.thumb import Decision, decisions, instructions, is_if_then, stretches
 from harness.core.errors import InputError
 from harness.core.files import read_bytes
 
@@ -64,17 +64,11 @@ class _Mapper:
     def __init__(self, elf: Any, locate: Locate) -> None:
         self.files: dict[Path, FileMap] = defaultdict(FileMap)
         self._locate = locate
-        code = sorted(
-            each
-            for address, data, is_code in stretches(elf)
-            if is_code
-            for each in instructions(address, data)
-        )
-        self._addresses = [address for address, _, _ in code]
-        self._decisions = {each.address: each for row in code if (each := decision_of(*row))}
-        self._comparisons = {
-            after[0]: row[0] for row, after in pairwise(code) if compares(*row[1:])
-        }
+        code = [(address, data) for address, data, is_code in stretches(elf) if is_code]
+        rows = sorted(row for stretch in code for row in instructions(*stretch))
+        self._addresses = [address for address, _, _ in rows]
+        self._decisions = {each.address: each for stretch in code for each in decisions(*stretch)}
+        self._if_thens = {address for address, first, _ in rows if is_if_then(first)}
 
     def add(self, dwarf: Any, unit: Any) -> None:
         if (program := dwarf.line_program_for_CU(unit)) is None:
@@ -109,8 +103,8 @@ class _Mapper:
 
     def _add_start(self, path: Path, line: int, address: int) -> None:
         """An IT instruction runs even if the statement that it begins is skipped."""
-        is_if_then = address in self._decisions and self._decisions[address].is_if_then
-        self.files[path].lines.setdefault(line, []).append(address + 2 * is_if_then)
+        first = address + 2 if address in self._if_thens else address
+        self.files[path].lines.setdefault(line, []).append(first)
 
     def _add_calls(self, dwarf: Any, unit: Any, paths: list[Path | None]) -> dict[int, int]:
         """An inlined call is a statement too. Gives each instruction's innermost copy."""
@@ -132,8 +126,7 @@ class _Mapper:
         for decision in filter(None, map(self._decisions.get, row_at)):
             address = decision.address
             if decision.is_if_then or not row_at[address].is_own:  # its line says little
-                before = self._comparisons.get(address, address)
-                address = before if before in row_at else address
+                address = decision.test if decision.test in row_at else address
             row = row_at[address]
             key = row.line, row.column, decision.condition // 2
             seen[place := (copies.get(address), row.path, key)] += 1

@@ -15,6 +15,8 @@ class Decision(NamedTuple):
     condition: int
     """As Arm numbers them, so the lowest bit inverts it."""
     is_if_then: bool
+    test: int
+    """The address of the instruction that set the flags, or else its own."""
 
 
 def stretches(elf: Any) -> Iterator[tuple[int, bytes, bool]]:
@@ -40,25 +42,49 @@ def instructions(address: int, code: bytes) -> Iterator[tuple[int, int, int]]:
         yield address + 2 * index, first, next(halfwords, (0, 0))[1] if first >= 0xE800 else 0
 
 
-def decision_of(address: int, first: int, second: int) -> Decision | None:
-    """What an instruction decides, if anything."""
-    is_if_then = first >> 8 == 0xBF and first & 0xF != 0
-    if is_if_then:
-        condition = first >> 4 & 0xF
-    elif first >> 12 == 0xD:
-        condition = first >> 8 & 0xF
-    elif first & 0xF500 == 0xB100:  # CBZ and CBNZ
-        condition = _EQUAL | first >> 11 & 1
-    elif first >> 11 == 0x1E and second & 0xD000 == 0x8000:
-        condition = first >> 6 & 0xF
-    else:
-        return None
-    return Decision(address, condition, is_if_then) if condition < _ALWAYS else None
+def is_if_then(first: int) -> bool:
+    """Whether an instruction makes the next ones conditional."""
+    return first >> 8 == 0xBF and first & 0xF != 0
 
 
-def compares(first: int, second: int) -> bool:
-    """Whether an instruction only sets the flags: CMP, CMN, TST, TEQ, or VMRS behind a VCMP."""
-    if first < 0xE800:
-        return first >> 11 == 0x05 or first >> 8 == 0x45 or first >> 6 in (0x108, 0x10A, 0x10B)
-    is_data_processing = first & 0xFA10 == 0xF010 or first & 0xFE10 == 0xEA10
-    return (is_data_processing and second & 0x8F00 == 0x0F00) or (first, second) == (0xEEF1, 0xFA10)
+def decisions(address: int, code: bytes) -> Iterator[Decision]:
+    """Those in a stretch of code, but for any that only repeats what its test has decided."""
+    test, conditionals, decided = None, 0, set()
+    for place, first, second in instructions(address, code):
+        is_it = is_if_then(first)
+        if first & 0xF500 == 0xB100:  # CBZ and CBNZ
+            yield Decision(place, _EQUAL | first >> 11 & 1, False, place)
+        elif (condition := first >> 4 & 0xF if is_it else _condition(first, second)) < _ALWAYS:
+            if (question := (test or place, condition // 2)) not in decided:
+                decided.add(question)
+                yield Decision(place, condition, is_it, test or place)
+        elif _sets_flags(first, second, conditionals > 0):
+            test = place
+        elif _leaves(first, second) and not conditionals:
+            test = None
+        conditionals = 5 - (first & -first).bit_length() if is_it else max(conditionals - 1, 0)
+
+
+def _condition(first: int, second: int) -> int:
+    """That of a conditional branch."""
+    if first >> 11 == 0x1E and second & 0xD000 == 0x8000:
+        return first >> 6 & 0xF
+    return first >> 8 & 0xF if first >> 12 == 0xD else _ALWAYS
+
+
+def _sets_flags(first: int, second: int, is_conditional: bool) -> bool:
+    compares = first >> 11 == 0x05 or first >> 8 == 0x45 or first >> 6 in (0x108, 0x10A, 0x10B)
+    return (
+        compares
+        or (first < 0x4400 and not is_conditional)  # the other narrow arithmetic and logic
+        or (first & 0xFA10 == 0xF010 and second < 0x8000)  # with a constant
+        or first & 0xFE10 == 0xEA10  # with a shifted register
+        or (first & 0xFF90 == 0xFA10 and second & 0xF0F0 == 0xF000)  # a shift by a register
+        or (first, second) == (0xEEF1, 0xFA10)  # VMRS, behind a VCMP
+    )
+
+
+def _leaves(first: int, second: int) -> bool:
+    """Whether it is a usual jump, call or return."""
+    is_wide_jump = first >> 11 == 0x1E and second & 0x9000 == 0x9000
+    return is_wide_jump or first >> 11 == 0x1C or first >> 8 in (0x47, 0xBD)

@@ -95,7 +95,7 @@ def test_a_reset_forgets_the_run(agent):
 
 
 def test_malformed_requests_are_refused(agent):
-    replies = [start(agent), start(agent, 1.0, 2.0), start(agent, 1.0, index=2)]
+    replies = [start(agent), start(agent, 1.0, 2.0, 3.0), start(agent, 1.0, index=2)]
     start(agent, 1.0)
     replies += [batch(agent, 0, count=0), batch(agent, 1, sample=(1,) * 9, count=1)]
     replies += [agent.ask(Message(0x55, 0, 0)), agent.ask(Message(Request.SPIN, 0, 0))]

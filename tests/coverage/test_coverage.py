@@ -1,6 +1,7 @@
 """`--coverage`, on a filter whose lines say what a sensor at rest reaches."""
 
 import json
+import math
 import re
 import shutil
 import subprocess
@@ -11,6 +12,7 @@ from pathlib import Path
 import pytest
 
 from harness.build import BuildSettings, build_firmware
+from harness.core.paths import cache_dir
 
 SOURCE = r"""
 #include "hil_filter.h"
@@ -66,6 +68,7 @@ static const HilFilter filter = {"marked", reset, update, get_quaternion};
 const HilFilter *const hil_filters[] = {&filter, 0};
 """
 STILL = 'motion = [{ kind = "rest", duration = "1 s" }]'
+CACHE = cache_dir("build").parent  # before pytester moves the home folder
 GCC = pytest.param("gcc", marks=pytest.mark.needs("arm-none-eabi-gcc"))
 
 
@@ -153,7 +156,10 @@ def test_an_image_from_another_folder(imu_hil, tmp_path):
 
 def test_what_cannot_be_covered_is_refused(imu_hil, tmp_path):
     firmware = build_firmware(BuildSettings(sources=[write_project(tmp_path)], cflags=["-g0"]))
-    Path("app.bin").write_bytes(firmware.segments[0].data)
+    flash = bytearray()
+    for address, data in firmware.segments:
+        flash = flash.ljust(address - firmware.segments[0].address, b"\xff") + data
+    Path("app.bin").write_bytes(flash)
     for words, message in (
         (("--probe", "066DFF"), "--coverage needs a virtual board"),
         (("--firmware", "app.bin"), "only an ELF file tells of source lines"),
@@ -165,7 +171,7 @@ def test_what_cannot_be_covered_is_refused(imu_hil, tmp_path):
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only there does check fork")
 def test_forked_workers_add_up(imu_hil, tmp_path, monkeypatch):
-    monkeypatch.setattr("harness.plugin.cores._is_worth_spreading", lambda seconds, left: True)
+    monkeypatch.setattr("harness.plugin.cores.WORTH_SPREADING_SECONDS", -math.inf)
     source = write_project(tmp_path)
     inputs = [shutil.copy("still.toml", f"still{number}.toml") for number in range(4)]
     assert imu_hil("check", *inputs, "--jobs=2", "--coverage", "c.info").status == 0
@@ -173,7 +179,8 @@ def test_forked_workers_add_up(imu_hil, tmp_path, monkeypatch):
 
 
 @pytest.mark.needs("xdist")
-def test_xdist_workers_add_up(pytester):
+def test_xdist_workers_add_up(pytester, monkeypatch):
+    monkeypatch.setenv("IMU_HIL_CACHE", str(CACHE))
     source = write_project(pytester.path)
     pytester.makepyfile(
         """
