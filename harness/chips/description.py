@@ -26,7 +26,7 @@ class Peripheral:
     kind: str
     """The virtual board's `KIND_kind`, in a file of virtual/native/chip/."""
     address: int
-    gate: tuple[Literal["AHB1", "APB1", "APB2"], int] | None = None
+    gate: tuple[Literal["AHB1", "AHB2", "APB1", "APB2"], int] | None = None
     """Its bit in RCC's enable and reset registers."""
     irqs: tuple[int, ...] = ()
     number: int = 0
@@ -36,6 +36,8 @@ class Peripheral:
     """For each signal, the pins that can carry it and their alternate functions."""
     receives: tuple[DmaRequest, ...] = ()
     sends: tuple[DmaRequest, ...] = ()
+    size: int = 0x400
+    """Of its registers, in bytes."""
 
 
 class Pll(NamedTuple):

@@ -15,8 +15,36 @@ _SYSTEM = (
 )
 _HALF_A_MEBIBYTE = (16, 16, 16, 16, 64, 128, 128, 128)
 _EVERY_30_MHZ = tuple(range(30, 241, 30))
-_NOT_IN_THE_ACCESS_LINE = "USART3 UART4 UART5 TIM6 TIM7 TIM8 TIM12 TIM13 TIM14 GPIOF GPIOG GPIOI"
-_USART6_ON_PORT_A = {"USART6": ({"PA12": 8}, {"PA11": 8})}
+_NOT_IN_THE_ACCESS_LINE = (
+    "USART3 UART4 UART5 TIM6 TIM7 TIM8 TIM12 TIM13 TIM14 GPIOF GPIOG GPIOI "
+    "ADC2 ADC3 CAN1 CAN2 OTG_HS RNG BKPSRAM"
+)
+_ACCESS_LINE_EXTRAS = {
+    "USART6": "PA12, PA11",
+    "SPI2": "PD3,,,",
+    "SPI3": ",, PD6:5,",
+    "I2C2": ", PB3:9",
+    "I2C3": ", PB4:9; 1.1.1; 1.5.6",
+}
+_F411_EXTRAS = {
+    "USART1": "PB3, PA15",
+    "SPI1": ",,,;; 2.2.2",
+    "SPI2": "PC7,,,",
+    "SPI3": "PB12:7,,,",
+    "SPI4": "PB13:6, PA11:6, PA1, PB12:6; 2.4.4",
+    "I2C1": ",;; 1.1.0",
+    "I2C2": ", PB9:9",
+    "I2C3": ", PB8:9",
+}
+_F446_EXTRAS = {
+    "USART3": "PC5,",
+    "UART5": "PE7, PE8",
+    "SPI2": "PA9 PC7 PD3,, PC1:7, PB4:7 PD1:7",
+    "SPI3": ",, PB0:7 PB2:7 PC1:5 PD0 PD6:5,",
+    "SPI4": "PG11:6, PD0 PG12:6, PG13:6, PG14:6",
+    "I2C2": ", PB3 PC12",
+    "I2C3": ", PB4; 1.1.1",
+}
 
 STM32F405 = Microcontroller(
     name="stm32f405",
@@ -35,7 +63,7 @@ STM32F405 = Microcontroller(
     wait_state_mhz=_EVERY_30_MHZ,
     pll=Pll(336, 2, 7),
     populated=(*_SYSTEM, range(0x4001_0000, 0x4001_4C00), range(0xA000_0000, 0xA000_1000)),
-    peripherals=peripherals(),
+    peripherals=peripherals("SPI4 SPI5"),
 )
 
 STM32F407 = replace(
@@ -63,7 +91,7 @@ STM32F401 = Microcontroller(
     pll=Pll(336, 4, 7),
     lowest_vco_mhz=192,
     populated=(*_SYSTEM, range(0x4001_0000, 0x4001_5400)),
-    peripherals=peripherals(_NOT_IN_THE_ACCESS_LINE, _USART6_ON_PORT_A),
+    peripherals=peripherals(f"{_NOT_IN_THE_ACCESS_LINE} SPI5", _ACCESS_LINE_EXTRAS),
 )
 
 STM32F411 = replace(
@@ -79,9 +107,7 @@ STM32F411 = replace(
     wait_state_mhz=(30, 64, *_EVERY_30_MHZ[2:]),
     pll=Pll(200, 2, 5),
     lowest_vco_mhz=100,
-    peripherals=peripherals(
-        _NOT_IN_THE_ACCESS_LINE, {"USART1": ({"PB3": 7}, {"PA15": 7}), **_USART6_ON_PORT_A}
-    ),
+    peripherals=peripherals(_NOT_IN_THE_ACCESS_LINE, _ACCESS_LINE_EXTRAS, _F411_EXTRAS),
 )
 
 STM32F446 = Microcontroller(
@@ -102,9 +128,7 @@ STM32F446 = Microcontroller(
     wait_state_mhz=_EVERY_30_MHZ,
     pll=Pll(360, 2, 8),
     populated=(*_SYSTEM, range(0x4001_0000, 0x4001_6000), range(0xA000_0000, 0xA000_2000)),
-    peripherals=peripherals(
-        "GPIOI", {"USART3": ({"PC5": 7}, {}), "UART5": ({"PE7": 8}, {"PE8": 8})}
-    ),
+    peripherals=peripherals("GPIOI SPI5 RNG", _F446_EXTRAS),
 )
 
 STM32F401XC = replace(STM32F401, idcode=0x1001_6423, sector_kib=_HALF_A_MEBIBYTE[:6], sram_kib=64)

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 DEFAULT_NAME = DEFAULT_CHIP.short_name
 _NAME = re.compile(r"(\w+)(-[\w.-]+)?")
-_DEFAULT_CRYSTAL_MHZ = 8.0
+DEFAULT_CRYSTAL_MHZ = 8.0
 _CHIPS = {chip.short_name: chip for chip in CHIPS.values()}
 
 _boards: dict[str, "VirtualBoard"] = {}
@@ -32,7 +32,7 @@ class VirtualBoard:
     def __init__(self, name: str, chip: Microcontroller) -> None:
         self.name = name
         self.chip = chip.name
-        self._crystal_mhz = _DEFAULT_CRYSTAL_MHZ
+        self._crystal_mhz = DEFAULT_CRYSTAL_MHZ
         machine = Machine(virtual_uid(name, MODEL_VERSION), self._crystal_mhz * 1e6, chip)
         self._runner = Runner(name, machine)
         self._cycle_model = MODEL_VERSION
@@ -118,6 +118,14 @@ def chip_of(name: str) -> Microcontroller | None:
     return _CHIPS.get(parts[1]) if parts else None
 
 
+def check_crystal(chip: Microcontroller, mhz: float) -> None:
+    lowest, highest = chip.crystal_mhz
+    if not lowest <= mhz <= highest:
+        raise InputError(
+            f"an {chip.label} takes a crystal of {lowest} to {highest} MHz, not {mhz:g}"
+        )
+
+
 def virtual_board(name: str = DEFAULT_NAME, crystal_mhz: float | None = None) -> VirtualBoard:
     """The board behind the probe `virtual:NAME` and the port `virtual://NAME`.
 
@@ -129,11 +137,8 @@ def virtual_board(name: str = DEFAULT_NAME, crystal_mhz: float | None = None) ->
             f"there is no virtual board {name!r}; use {DEFAULT_NAME} (or {others}), or"
             f" {DEFAULT_NAME}-NAME for another"
         )
-    lowest, highest = chip.crystal_mhz
-    if crystal_mhz is not None and not lowest <= crystal_mhz <= highest:
-        raise InputError(
-            f"an {chip.label} takes a crystal of {lowest} to {highest} MHz, not {crystal_mhz:g}"
-        )
+    if crystal_mhz is not None:
+        check_crystal(chip, crystal_mhz)
     with _boards_lock:
         if name not in _boards:
             _boards[name] = VirtualBoard(name, chip)

@@ -7,9 +7,10 @@ from typing import Any
 
 from harness.chips import Microcontroller
 from harness.chips.description import FLASH_START, DmaRequest, Peripheral
+from harness.virtual.pins import NO_PIN, pin_number
 
-_FIRST_GATES = {"AHB1": 0, "APB1": 128, "APB2": 160}
-_NO_GATE = _NO_PIN = 255
+_FIRST_GATES = {"AHB1": 0, "AHB2": 32, "APB1": 128, "APB2": 160}
+_NO_GATE = 255
 _SIGNALS = 4
 
 
@@ -17,12 +18,13 @@ class _Placement(ctypes.Structure):
     _fields_ = (
         ("kind", c_void_p),
         ("address", c_uint32),
+        ("bytes", c_uint32),
         ("number", c_uint8),
         ("gate", c_uint8),
         ("width", c_uint8),
         ("irqs", c_uint8 * 8),
-        ("requests", c_uint8 * 3 * 2),
-        ("pins", c_uint8 * 2 * 6 * _SIGNALS),
+        ("requests", c_uint8 * 4 * 2),
+        ("pins", c_uint8 * 2 * 8 * _SIGNALS),
     )
 
 
@@ -80,6 +82,7 @@ def _place(peripheral: Peripheral, library: ctypes.CDLL) -> _Placement:
     return _Placement(
         kind=ctypes.addressof(c_uint8.in_dll(library, f"{peripheral.kind}_kind")),
         address=peripheral.address,
+        bytes=peripheral.size,
         number=peripheral.number,
         gate=_FIRST_GATES[gate[0]] + gate[1] if gate else _NO_GATE,
         width=peripheral.width,
@@ -94,5 +97,4 @@ def _requests(requests: Iterable[DmaRequest]) -> tuple[int, ...]:
 
 
 def _choices(pins: Mapping[str, int]) -> tuple[Any, ...]:
-    numbers = [16 * (ord(pin[1]) - ord("A")) + int(pin[2:]) for pin in pins]
-    return (*zip(numbers, pins.values(), strict=True), (_NO_PIN, 0))
+    return (*((pin_number(pin), function) for pin, function in pins.items()), (NO_PIN, 0))

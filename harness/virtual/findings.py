@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from string import Formatter
 
 from harness.virtual import svd
+from harness.virtual.pins import pin_name
 
 # The C gives up to three numbers. A format such as {0:register} is one of _FORMATS.
 RULES = {
@@ -44,6 +45,12 @@ RULES = {
     "overrun": "{0:peripheral} overran and lost input: it has no FIFO, and a byte comes every "
     "{1:,} cycles; read it sooner, or by DMA",
     "tx-overwritten": "{0:peripheral}'s DR was written before TXE was set, so a byte is lost",
+    "bus-pin": "{0:peripheral} is at work, but one of its signals has no pin; set one to "
+    "alternate function {1}, such as {2:pin}",
+    "spi-mode-fault": "{0:peripheral} stopped with a mode fault: a master with CR1.SSM needs "
+    "CR1.SSI as well",
+    "two-selected": "the selects {0:pin} and {1:pin} are both low during a transfer, so both "
+    "sensors hear it and answer; set each select high before the first transfer",
     "dma-ccm": "{0:stream} stopped with a transfer error: DMA cannot reach CCM ({1:address}); "
     "put the buffer in SRAM",
     "dma-bus-error": "{0:stream} stopped with a transfer error: there is nothing at {1:address}",
@@ -80,10 +87,31 @@ RULES = {
     "{0:address} (erratum ES0182 2.1.3); put three NOPs behind it, or set FLASH_ACR.PRFTEN",
     "absent-peripheral": "the write to {1:register} is lost: this chip has no {0:peripheral}",
     "watchdog-reset": "the independent watchdog reset the chip",
+    "stand-in": "{0:peripheral} is a stand-in: {0:stand_in}",
     "unmodelled-peripheral": "{1:peripheral} is not modelled: {1:register} only reads back what "
     "is written to it",
     "unmodelled-feature": "what the write to {0:register} switches on is not modelled",
     "unmodelled-deep-sleep": "Stop and Standby are not modelled: the clocks stay on",
+}
+
+SURVIVABLE = frozenset(
+    {"clock-gated", "clock-enable-delay", "absent-peripheral", "pll-while-on", "swd-pins", "tx-pin"}
+    | {"dma-request", "dma-ccm", "dma-bus-error", "dma1-memory-to-memory", "trace-off"}
+    | {"flash-latency-read-back", "voltage-scale", "over-drive"}
+)
+"""The rules that cost at most one peripheral, or only margin, and so not a whole image its run."""
+
+# By the start of the peripheral's name.
+_STAND_INS = {
+    "ADC": "each pin reads half the supply",
+    "BKP": "it keeps its contents over a reset, but has no battery",
+    "CAN": "each frame is sent at once, and none comes in",
+    "OTG": "no USB cable is plugged in",
+    "OTP": "its bytes are blank",
+    "RNG": "it gives the same numbers each time",
+    "RTC": "its calendar stands still; its backup registers outlast a reset",
+    "SDI": "there is no card",
+    "TIM": "it counts and compares, but its channels reach no pin",
 }
 
 _FORMATS: dict[str, Callable[[int], str]] = {
@@ -91,9 +119,10 @@ _FORMATS: dict[str, Callable[[int], str]] = {
     "khz": lambda khz: f"{khz / 1000:g} MHz",
     "parity": lambda parity: ("no", "even", "odd")[parity],
     "peripheral": svd.peripheral_name,
-    "pin": lambda pin: f"P{chr(ord('A') + pin // 16)}{pin % 16}",
+    "pin": pin_name,
     "register": svd.register_name,
     "request": lambda line: f"DMA{line >> 6} stream {line >> 3 & 7} channel {line & 7}",
+    "stand_in": lambda address: _STAND_INS[svd.peripheral_name(address)[:3]],
     "stream": lambda stream: f"DMA{stream // 10} stream {stream % 10}",
 }
 

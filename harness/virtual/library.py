@@ -3,7 +3,7 @@
 import ctypes
 import functools
 import sys
-from ctypes import c_bool, c_char_p, c_double, c_int, c_size_t, c_uint32, c_void_p
+from ctypes import c_bool, c_char_p, c_double, c_int, c_size_t, c_uint8, c_uint32, c_void_p
 from pathlib import Path
 from typing import Any
 
@@ -27,6 +27,11 @@ _ENGINE_API = (
     "emu_start",
     "emu_stop",
     "mem_protect",
+    "context_alloc",
+    "context_save",
+    "context_restore",
+    "context_free",
+    "context_size",
 )
 
 # Each function's result, then the arguments that follow the board.
@@ -36,15 +41,29 @@ _BOARD_FUNCTIONS: dict[str, tuple[Any, ...]] = {
     "board_create": (c_int, c_void_p, c_void_p, c_void_p, c_char_p, c_double),
     "board_destroy": (None,),
     "board_hold_reset": (None, c_bool),
+    "board_interrupt": (None,),
     "board_is_running": (c_bool,),
+    "board_memory_at": (c_void_p, c_uint32),
     "board_power_cycle": (None,),
+    "board_program": (None, c_uint32, c_char_p, c_uint32),
     "board_run": (None, c_double, c_uint32),
     "board_set_crystal": (None, c_double),
     "bus_polled_register": (c_uint32,),
     "board_use_cycle_model": (None, c_uint32, c_char_p),
     "findings_clear": (None,),
     "findings_of": (c_void_p,),
+    "outside_add_target": (c_void_p, c_bool, *[c_uint8] * 5),
+    "outside_add_wave": (c_int, c_uint8, c_uint8, c_int),
+    "outside_connect": (None, c_void_p),
+    "outside_now": (c_double,),
+    "outside_set_wave": (None, c_uint32, c_bool, *[c_double] * 4),
+    "pins_armed_edges": (c_int, c_int),
     "schedule_seconds": (c_double,),
+    "snapshot_restore": (None, c_void_p),
+    "snapshot_size": (c_size_t,),
+    "snapshot_take": (c_int, c_void_p),
+    "traffic_clear": (None,),
+    "traffic_of": (c_void_p,),
     "wire_close": (None,),
     "wire_discard_unsent": (None,),
     "wire_open": (None, c_double, c_int, c_int, c_double, c_double, c_int),

@@ -11,6 +11,11 @@ _PAGE_BYTES = 0x400
 _OTHER_REGISTERS = {0xE000_1000: "DWT_CTRL", 0xE000_ED94: "MPU_CTRL", 0xE000_EF3C: "FPU_FPDSCR"}
 _OTHER_BLOCKS = {
     range(0x1FFF_0000, 0x1FFF_7800): "the boot loader",
+    range(0x1FFF_7800, 0x1FFF_7A10): "OTP",
+    range(0x4001_3400, 0x4001_3800): "SPI4",
+    range(0x4001_5000, 0x4001_5400): "SPI5",
+    range(0x4004_0000, 0x4004_0004): "OTG_HS",
+    range(0x5000_0000, 0x5000_0004): "OTG_FS",
     range(0x4002_4000, 0x4002_5000): "BKPSRAM",
 }
 

@@ -37,6 +37,8 @@ void board_power_cycle(Board *board) {
 int board_create(Board *board, const EngineApi *api, void *timing_memory, const ChipFacts *chip,
                  const uint8_t *uid, double crystal_hz) {
     board->chip = chip;
+    board->outside.last_fallen = NO_PIN;
+    memset(board->pins.functions, NO_FUNCTION, sizeof board->pins.functions);
     if (!peripherals_create(board)) {
         return UC_ERR_NOMEM;
     }
@@ -57,6 +59,19 @@ int board_create(Board *board, const EngineApi *api, void *timing_memory, const 
     flash_manufacture(board->peripherals.flash);
     board_power_cycle(board);
     return UC_ERR_OK;
+}
+
+/* As a programmer on the production line would. The bytes must lie in the chip's flash. */
+void board_program(Board *board, uint32_t address, const uint8_t *bytes, uint32_t count) {
+    uint8_t *const place = &board->memory.flash[address - FLASH_START];
+    memcpy(place, bytes, count);
+    memory_changed(board, place, count);
+}
+
+/* The bytes at this address of flash or RAM. */
+const uint8_t *board_memory_at(const Board *board, uint32_t address) {
+    return memory_is_flash(address) ? &board->memory.flash[address - FLASH_START]
+                                    : &board->memory.ram[memory_ram_offset(address)];
 }
 
 void board_destroy(Board *board) {
@@ -86,6 +101,11 @@ void board_hold_reset(Board *board, bool held) {
 /* Whether the core can get anywhere without a debugger's help. */
 bool board_is_running(const Board *board) {
     return board->core.state != CORE_HALTED && board->core.state != CORE_IN_RESET;
+}
+
+/* Ends the present run early. */
+void board_interrupt(Board *board) {
+    core_yield(board);
 }
 
 static void end_run(Board *board, unsigned unit) {

@@ -16,6 +16,7 @@
 #include "findings.h"
 #include "image/observer.h"
 #include "memory.h"
+#include "outside/outside.h"
 #include "peripherals.h"
 #include "schedule.h"
 #include "timing/timing.h"
@@ -40,6 +41,8 @@ struct Board {
     Signals signals;
     FlashSignals flash;
     Peripherals peripherals;
+    Pins pins;
+    Outside outside;
     Wire wire;
     Findings findings;
     Unwritten unwritten;

@@ -57,7 +57,7 @@ static uint32_t *unmodelled_word(Board *board, uint32_t address) {
     return &bus->unmodelled[bus->unmodelled_count++].value;
 }
 
-static void note_unmodelled_read(Board *board, uint32_t address) {
+void bus_note_polling(Board *board, uint32_t address) {
     Bus *const bus = &board->bus;
     if (!bus->by_debugger && address < PRIVATE_BUS_START) {
         bus->polled.reads++;
@@ -96,7 +96,7 @@ static bool read_register(Board *board, uint32_t address, unsigned size, uint32_
         if (!is_populated(board, address)) {
             return false;
         }
-        note_unmodelled_read(board, address & ~3u);
+        bus_note_polling(board, address & ~3u);
         const uint32_t *const stored = unmodelled_word(board, address & ~3u);
         word = stored != NULL ? *stored : 0;
     } else {

@@ -39,7 +39,8 @@ bool bus_write(Board *board, uint32_t address, unsigned size, uint32_t value);
 /* Whether anything other than flash and RAM answers in the page at `address`. */
 bool bus_answers(const Board *board, uint32_t address);
 
-/* The unmodelled register that the firmware keeps reading, or 0. */
+/* Notes a read of an unmodelled register, and gives the one that is read on and on, or 0. */
+void bus_note_polling(Board *board, uint32_t address);
 uint32_t bus_polled_register(const Board *board);
 
 void bus_reset(Board *board);

@@ -29,12 +29,13 @@ typedef struct {
 typedef struct {
     const PeripheralKind *kind;
     uint32_t address;
+    uint32_t bytes;
     uint8_t number; /* as in USART2; port A is 0 */
     uint8_t gate;
     uint8_t width; /* of a counter, in bits */
     uint8_t irqs[8];
-    uint8_t requests[2][3]; /* to receive, then to send: each list ends with 0 */
-    PinChoice pins[4][6];   /* for each of its signals: a list that ends with NO_PIN */
+    uint8_t requests[2][4]; /* to receive, then to send: each list ends with 0 */
+    PinChoice pins[4][8];   /* for each of its signals: a list that ends with NO_PIN */
 } Placement;
 
 typedef struct {

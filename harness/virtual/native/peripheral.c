@@ -56,6 +56,14 @@ void peripheral_shows_time(Peripheral *self) {
     idle_disturb(self->board);
 }
 
+void peripheral_stands_in(Peripheral *self) {
+    WARNING(self->board, "stand-in", self->place->address);
+}
+
+void peripheral_may_be_polled(Peripheral *self, uint32_t offset) {
+    bus_note_polling(self->board, self->place->address + offset);
+}
+
 void peripheral_set_line(Peripheral *self, unsigned line, bool level) {
     Slot *const slot = (Slot *)self;
     const unsigned irq = self->place->irqs[line];
@@ -74,15 +82,28 @@ bool peripheral_request_dma(Peripheral *self, bool sends) {
     return false;
 }
 
-bool peripheral_has_pin(const Peripheral *self, unsigned signal) {
-    for (const PinChoice *choice = self->place->pins[signal]; choice->pin != NO_PIN; choice++) {
-        if (self->board->peripherals.pins[choice->pin].function == choice->function) {
-            return true;
-        }
+uint32_t peripheral_dma_left(const Peripheral *self, bool sends) {
+    uint32_t left = 0;
+    for (const uint8_t *request = self->place->requests[sends]; *request && !left; request++) {
+        left = dma_left(self->board->peripherals.dma[(*request >> 6) - 1], *request);
     }
-    return false;
+    return left;
 }
 
-bool peripheral_pin_level(const Peripheral *self, unsigned pin) {
-    return self->board->peripherals.pins[pin].level;
+uint8_t peripheral_pin(const Peripheral *self, unsigned signal) {
+    const PinChoice *choice = self->place->pins[signal];
+    while (choice->pin != NO_PIN && self->board->pins.functions[choice->pin] != choice->function) {
+        choice++;
+    }
+    return choice->pin;
+}
+
+void peripheral_pull_low(Peripheral *self, unsigned signal, bool is_low) {
+    pins_drive(self->board, peripheral_pin(self, signal), DRIVER_CONTROLLER,
+               is_low ? DRIVE_LOW : DRIVE_HIGH);
+}
+
+void peripheral_report_pin(Peripheral *self, unsigned signal) {
+    const PinChoice usual = self->place->pins[signal][0];
+    WARNING(self->board, "bus-pin", self->place->address, usual.function, usual.pin);
 }

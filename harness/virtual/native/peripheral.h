@@ -13,11 +13,13 @@
 /* What has happened elsewhere on the chip. */
 typedef enum {
     NOTICE_POWER_ON,           /* before the reset that follows */
+    NOTICE_BACKUP_RESET,       /* by RCC_BDCR */
     NOTICE_SUPPLY_CHANGED,     /* the regulator's mode */
     NOTICE_CLOCKS_WILL_CHANGE, /* the old rates still hold */
     NOTICE_CLOCKS_CHANGED,
     NOTICE_WIRING_CHANGED, /* a pin's mode, or a clock's gate */
     NOTICE_DMA_READY,      /* a stream has begun to listen; only to those that have requests */
+    NOTICE_LINE_HELD,      /* a fault has seized a line of an I2C bus, or let it go */
 } Notice;
 
 typedef struct {
@@ -61,14 +63,26 @@ bool peripheral_awaits(const Peripheral *self, unsigned alarm);
 /* A register was read that changes with no alarm, so a loop that polls it cannot be skipped. */
 void peripheral_shows_time(Peripheral *self);
 
+/* The firmware uses it for more than is modelled. That is reported once. */
+void peripheral_stands_in(Peripheral *self);
+
+/* A register of a stand-in was read: firmware that goes on so may be waiting in vain. */
+void peripheral_may_be_polled(Peripheral *self, uint32_t offset);
+
 /* `line` is a place in its list of interrupts. Several peripherals may share one. */
 void peripheral_set_line(Peripheral *self, unsigned line, bool level);
 
 /* Has a listening stream move one item. False if none listens. */
 bool peripheral_request_dma(Peripheral *self, bool sends);
 
-/* Whether one of the pins that can carry this signal of its is set to do so. */
-bool peripheral_has_pin(const Peripheral *self, unsigned signal);
-bool peripheral_pin_level(const Peripheral *self, unsigned pin);
+/* How many items that stream has still to move. */
+uint32_t peripheral_dma_left(const Peripheral *self, bool sends);
+
+/* The pin that is set to carry this signal of its, or NO_PIN. */
+uint8_t peripheral_pin(const Peripheral *self, unsigned signal);
+void peripheral_pull_low(Peripheral *self, unsigned signal, bool is_low);
+
+/* It is at work on a bus, but this signal has no pin. */
+void peripheral_report_pin(Peripheral *self, unsigned signal);
 
 #endif

@@ -1,5 +1,6 @@
 #include "board.h"
 #include "chip/dma.h"
+#include "chip/exti.h"
 #include "chip/flash.h"
 #include "chip/rcc.h"
 
@@ -22,10 +23,10 @@ static bool is_still_starting(const Board *board, unsigned gate) {
 
 /* Whether a write gets through. If not, it is a finding. */
 static bool admits_write(Board *board, const Placement *place, uint32_t offset) {
-    Finding finding = {.values = {place->address, place->address + offset}, .fatal = true};
+    Finding finding = {.values = {place->address, place->address + offset},
+                       .fatal = !place->kind->survives_no_clock};
     if (!peripherals_gate_is_open(board, place->gate)) {
         finding.rule = "clock-gated";
-        finding.fatal = !place->kind->survives_no_clock;
     } else if (is_still_starting(board, place->gate)) {
         finding.rule = "clock-enable-delay";
     } else {
@@ -64,13 +65,14 @@ bool peripherals_create(Board *board) {
         }
         all->slots[all->count] = (Slot){
             .peripheral = {&all->states[used], place, board->chip, board},
-            .mapping = {place->address, PAGE_BYTES, &ANY_PERIPHERAL, (uint8_t)all->count},
+            .mapping = {place->address, place->bytes, &ANY_PERIPHERAL, (uint8_t)all->count},
             .first_event = events,
         };
         used = (end + STATE_ALIGNMENT - 1) & ~(size_t)(STATE_ALIGNMENT - 1);
         events += place->kind->alarms;
     }
     all->rcc = peripherals_find(board, &rcc_kind, 0);
+    all->exti = peripherals_find(board, &exti_kind, 0);
     all->flash = peripherals_find(board, &flash_kind, 0);
     for (unsigned index = 0; index < COUNT(all->dma); index++) {
         all->dma[index] = peripherals_find(board, &dma_kind, index + 1);
@@ -148,6 +150,6 @@ bool peripherals_clock_dma(const Board *board) {
 }
 
 bool peripherals_carry_swd(const Board *board) {
-    const Pin *const pins = board->peripherals.pins;
-    return pins[PIN('A', 13)].function == 0 && pins[PIN('A', 14)].function == 0;
+    const uint8_t *const functions = board->pins.functions;
+    return functions[PIN('A', 13)] == 0 && functions[PIN('A', 14)] == 0;
 }

@@ -6,8 +6,7 @@
 #include "cpu/exception.h"
 #include "system.h"
 
-#define PERIPHERALS_LIMIT 64
-#define PIN_COUNT PIN('J', 0)
+#define PERIPHERALS_LIMIT 80
 
 typedef struct {
     Peripheral peripheral; /* first, so that the one converts to the other */
@@ -28,18 +27,13 @@ typedef struct {
 } Gates;
 
 typedef struct {
-    uint8_t function;
-    bool level;
-} Pin;
-
-typedef struct {
     unsigned count;
     Slot slots[PERIPHERALS_LIMIT];
     Peripheral *rcc;
     Peripheral *flash;
+    Peripheral *exti;
     Peripheral *dma[2];
     Gates gates;
-    Pin pins[PIN_COUNT];
     uint8_t asserting[EXCEPTION_LIMIT]; /* how many hold each interrupt's line high */
     _Alignas(16) uint8_t states[0x10000];
 } Peripherals;

@@ -11,6 +11,7 @@ typedef enum {
     EVENT_WIRE_ARRIVAL,
     EVENT_WIRE_RELEASE,
     EVENT_SYSTICK,
+    EVENT_WAVE,
     EVENT_FIRST_ALARM, /* the rest are dealt out to the peripherals */
     EVENT_COUNT = 64,
 } EventId;

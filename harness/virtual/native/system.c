@@ -1,5 +1,7 @@
 #include "board.h"
 
+#include <string.h>
+
 #define FLASH_ACR_PRFTEN BIT(8)
 
 Signals *system_signals(const Peripheral *self) {
@@ -14,6 +16,10 @@ CoreView system_core(const Peripheral *self) {
 
 void system_notify(Peripheral *self, Notice notice) {
     peripherals_notify(self->board, notice);
+}
+
+void system_send_event(Peripheral *self) {
+    self->board->core.has_event = true;
 }
 
 void system_request_reset(Peripheral *self, uint32_t cause) {
@@ -50,8 +56,26 @@ void system_hold_gates(Peripheral *self, unsigned word, uint32_t bits) {
     peripherals_notify(self->board, NOTICE_WIRING_CHANGED);
 }
 
-void system_set_pin(Peripheral *self, unsigned pin, unsigned function, bool level) {
-    self->board->peripherals.pins[pin] = (Pin){(uint8_t)function, level};
+bool system_set_function(Peripheral *self, unsigned pin, unsigned function) {
+    uint8_t *const present = &self->board->pins.functions[pin];
+    if (*present == function) {
+        return false;
+    }
+    *present = (uint8_t)function;
+    pins_drive(self->board, pin, DRIVER_CONTROLLER, DRIVE_NOTHING);
+    return true;
+}
+
+void system_drive_port(Peripheral *self, uint16_t low, uint16_t high, uint16_t pulled_up) {
+    Port *const port = &self->board->pins.ports[self->place->number];
+    port->low[DRIVER_PORT] = low;
+    port->high[DRIVER_PORT] = high;
+    port->high[DRIVER_PULL_UP] = pulled_up;
+    pins_settle(self->board, self->place->number);
+}
+
+uint16_t system_port_levels(const Peripheral *self) {
+    return self->board->pins.ports[self->place->number].levels;
 }
 
 bool system_carries_swd(const Peripheral *self) {
@@ -80,11 +104,13 @@ void system_offer_dma(Peripheral *self, uint32_t request, uint32_t address, bool
         if (wired[0] == 0) {
             continue;
         }
-        if (address == place->address + place->kind->data_offset && request != wired[0] &&
-            request != wired[1]) {
+        if (memchr(wired, (int)request, sizeof place->requests[sends]) != NULL) {
+            if (place->kind->notice != NULL) {
+                place->kind->notice(each, NOTICE_DMA_READY);
+            }
+        } else if (address == place->address + place->kind->data_offset) {
             VIOLATION(self->board, "dma-request", request, place->address, wired[0]);
         }
-        place->kind->notice(each, NOTICE_DMA_READY);
     }
 }
 

@@ -24,6 +24,7 @@ typedef struct {
     unsigned voltage_scale; /* PWR: the field VOS */
     bool is_over_driven;    /* PWR */
     uint32_t boot_address;  /* SYSCFG: what appears at address 0 */
+    uint64_t exti_ports;    /* SYSCFG: four bits for each line */
     bool clocks_sleep;      /* DBGMCU: the core's clock, and its counter, go on during WFI */
     bool freezes_watchdog;  /* DBGMCU */
     uint32_t options;       /* FLASH: the option bytes, in the layout of FLASH_OPTCR */
@@ -50,14 +51,19 @@ typedef struct {
 Signals *system_signals(const Peripheral *self);
 CoreView system_core(const Peripheral *self);
 void system_notify(Peripheral *self, Notice notice);
+void system_send_event(Peripheral *self); /* for WFE */
 void system_request_reset(Peripheral *self, uint32_t cause);
 
 void system_set_clocks(Peripheral *self, Clocks clocks, uint32_t rcc_cfgr);
 void system_enable_gates(Peripheral *self, unsigned word, uint32_t bits);
 void system_hold_gates(Peripheral *self, unsigned word, uint32_t bits); /* in reset */
 
-/* `function` is an alternate function, or NO_FUNCTION. */
-void system_set_pin(Peripheral *self, unsigned pin, unsigned function, bool level);
+/* `function` is an alternate function, or NO_FUNCTION. Says whether that is a change. */
+bool system_set_function(Peripheral *self, unsigned pin, unsigned function);
+
+/* A bit for each pin of the port. */
+void system_drive_port(Peripheral *self, uint16_t low, uint16_t high, uint16_t pulled_up);
+uint16_t system_port_levels(const Peripheral *self);
 bool system_carries_swd(const Peripheral *self);
 
 /* The bus, for a DMA controller. False means a bus error. */

@@ -140,6 +140,10 @@ bool dma_serve(Peripheral *self, uint32_t request) {
     return true;
 }
 
+uint32_t dma_left(const Peripheral *self, uint32_t request) {
+    return listens(self, request) ? stream_of(self, FIELD(request, 3, 3))->items_left : 0;
+}
+
 DmaRun dma_quiet_run(Peripheral *self, uint32_t request, uint32_t address, bool sends) {
     if (!listens(self, request)) {
         return (DmaRun){0};

@@ -9,6 +9,9 @@ extern const PeripheralKind dma_kind;
 /* Moves one item on the stream of this DMA_REQUEST. False if that does not listen to it. */
 bool dma_serve(Peripheral *self, uint32_t request);
 
+/* How many items that stream has still to move for it. */
+uint32_t dma_left(const Peripheral *self, uint32_t request);
+
 /* Bytes in SRAM that a stream can move without setting a flag. */
 typedef struct {
     Peripheral *dma; /* NULL if the stream does not listen to the request */

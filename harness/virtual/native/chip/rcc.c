@@ -18,6 +18,7 @@ enum {
 #define CFGR_SWS 0xCu
 #define RCC_BDCR_LSEON BIT(0)
 #define RCC_BDCR_LSERDY BIT(1)
+#define RCC_BDCR_BDRST BIT(16)
 #define CCM_ENABLE BIT(20)
 #define RCC_CSR_LSION BIT(0)
 #define RCC_CSR_RMVF BIT(24)
@@ -70,7 +71,10 @@ static void on_write(Peripheral *self, const Access *access) {
         rcc->configuration = (value & ~CFGR_SWS) | (rcc->configuration & CFGR_SWS);
         clocks_update(self);
     } else if (offset == RCC_BDCR) {
-        rcc->backup_domain = value & ~RCC_BDCR_LSERDY;
+        rcc->backup_domain = value & (value & RCC_BDCR_BDRST ? RCC_BDCR_BDRST : ~RCC_BDCR_LSERDY);
+        if (value & RCC_BDCR_BDRST) {
+            system_notify(self, NOTICE_BACKUP_RESET);
+        }
     } else if (offset == RCC_CSR) {
         rcc->low_speed_is_on = value & RCC_CSR_LSION;
         system_signals(self)->reset_flags &= value & RCC_CSR_RMVF ? 0 : UINT32_MAX;

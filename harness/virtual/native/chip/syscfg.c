@@ -1,8 +1,9 @@
-/* SYSCFG: what appears at address 0, and the I/O compensation cell. */
+/* SYSCFG: what appears at address 0, the ports of the EXTI lines, and the I/O compensation cell. */
 #include "system.h"
 
 enum {
     SYSCFG_MEMRM = 0x00,
+    SYSCFG_EXTICR1 = 0x08,
     SYSCFG_CMPCR = 0x20,
 };
 
@@ -20,6 +21,15 @@ static void map_memory(Peripheral *self) {
     system_set_boot_address(self, STARTS[FIELD(syscfg->registers[SYSCFG_MEMRM / 4], 0, 2)]);
 }
 
+static void route_lines(Peripheral *self) {
+    const uint32_t *const words = &((Syscfg *)self->state)->registers[SYSCFG_EXTICR1 / 4];
+    uint64_t ports = 0;
+    for (unsigned index = 0; index < 4; index++) {
+        ports |= (uint64_t)(words[index] & 0xFFFF) << 16 * index;
+    }
+    system_signals(self)->exti_ports = ports;
+}
+
 static uint32_t on_read(Peripheral *self, const Access *access) {
     const Syscfg *const syscfg = self->state;
     const uint32_t value =
@@ -33,12 +43,16 @@ static void on_write(Peripheral *self, const Access *access) {
     if (access->offset <= SYSCFG_CMPCR) {
         uint32_t *const value = &syscfg->registers[access->offset / 4];
         *value = merged(*value, access);
+    }
+    if (access->offset == SYSCFG_MEMRM) {
         map_memory(self);
     }
+    route_lines(self);
 }
 
 static void on_reset(Peripheral *self) {
     *(Syscfg *)self->state = (Syscfg){0};
+    route_lines(self);
     map_memory(self);
 }
 

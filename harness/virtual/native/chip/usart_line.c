@@ -48,8 +48,8 @@ void usart_refresh(Peripheral *self) {
         .stop_bits = STOP_BITS[FIELD(usart->control[1], 12, 2)],
     };
     usart->frame_cycles = (uint64_t)(bit_cycles * framing_bits(&usart->line.framing));
-    usart->line.can_send = is_on(self, USART1_CR1_TE) && peripheral_has_pin(self, SIGNAL_TX);
-    usart->line.can_receive = is_on(self, USART1_CR1_RE) && peripheral_has_pin(self, SIGNAL_RX);
+    usart->line.can_send = is_on(self, USART1_CR1_TE) && peripheral_pin(self, SIGNAL_TX) != NO_PIN;
+    usart->line.can_receive = is_on(self, USART1_CR1_RE) && peripheral_pin(self, SIGNAL_RX) != NO_PIN;
 }
 
 static void report_pin(Peripheral *self, unsigned signal, bool fatal) {
@@ -64,13 +64,13 @@ static void report_pin(Peripheral *self, unsigned signal, bool fatal) {
 
 /* Only a warning, since firmware may be between enabling the USART and setting its pins. */
 void usart_explain_deafness(Peripheral *self) {
-    if (is_on(self, USART1_CR1_RE) && !peripheral_has_pin(self, SIGNAL_RX)) {
+    if (is_on(self, USART1_CR1_RE) && peripheral_pin(self, SIGNAL_RX) == NO_PIN) {
         report_pin(self, SIGNAL_RX, false);
     }
 }
 
 void usart_explain_muteness(Peripheral *self) {
-    if (!peripheral_has_pin(self, SIGNAL_TX)) {
+    if (peripheral_pin(self, SIGNAL_TX) == NO_PIN) {
         report_pin(self, SIGNAL_TX, true);
     }
 }

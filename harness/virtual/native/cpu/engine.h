@@ -28,6 +28,11 @@ typedef struct {
     __typeof__(uc_emu_start) *emu_start;
     __typeof__(uc_emu_stop) *emu_stop;
     __typeof__(uc_mem_protect) *mem_protect;
+    __typeof__(uc_context_alloc) *context_alloc;
+    __typeof__(uc_context_save) *context_save;
+    __typeof__(uc_context_restore) *context_restore;
+    __typeof__(uc_context_free) *context_free;
+    __typeof__(uc_context_size) *context_size;
 } EngineApi;
 
 typedef struct {
