@@ -116,7 +116,7 @@ class Circuit:
 
     @property
     def polled_register(self) -> str | None:
-        """The register of an unmodelled peripheral or a stand-in that the firmware keeps reading."""
+        """The register, unmodelled or of a stand-in, that the firmware keeps reading."""
         address = self.machine.polled_register
         return svd.register_name(address) if address else None
 

@@ -42,13 +42,13 @@ APART void await_tenths(int tenths) {
 
 #define calibrate() await_tenths(40)
 
-APART void await_adc(void) {
-    while (!(REGISTER(0x40012000) & 2)) {
+APART void await_camera(void) {
+    while (!(REGISTER(0x50050004) & 2)) {
     }
 }
 
-APART void give_up_on_adc(void) {
-    if (!(REGISTER(0x40012000) & 2)) {
+APART void give_up_on_camera(void) {
+    if (!(REGISTER(0x50050004) & 2)) {
         for (;;) {
         }
     }

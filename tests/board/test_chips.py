@@ -28,7 +28,9 @@ def test_the_reference_firmware_runs_at_top_speed_and_breaks_no_rule(chip, megah
         run.assert_matches_golden()
         assert bench._held.board.measure_clock() == bench.info.clock_hz == megahertz * 1_000_000
     assert (bench.setup.probe, bench.setup.chip) == (f"virtual:{chip}", f"stm32{chip}")
-    assert (bench.info.flash_acr, run.capture.notes) == (flash_acr, ())
+    assert bench.info.flash_acr == flash_acr
+    unproven = ["has not been compared with silicon" in note for note in run.capture.notes]
+    assert unproven == ([] if chip == "f407" else [True])
     assert "chip rules" not in [
         each.check for each in run.result.verdicts if each.status != "passed"
     ]

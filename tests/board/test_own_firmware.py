@@ -97,8 +97,8 @@ def test_a_start_up_of_four_seconds_is_waited_for_and_the_limit_is_a_setting():
 @pytest.mark.parametrize(
     ("deed", "error", "words"),
     [
-        ("await_adc", RigError, "keeps polling ADC1_SR, which the virtual board does not model"),
-        ("give_up_on_adc", FirmwareError, "hung .* may be the cause: ADC1 is not modelled"),
+        ("await_camera", RigError, "keeps polling DCMI_SR, which the virtual board does not model"),
+        ("give_up_on_camera", FirmwareError, "hung .* may be the cause: DCMI is not modelled"),
     ],
 )
 def test_a_hang_on_an_unmodelled_peripheral_says_so(deed, error, words):

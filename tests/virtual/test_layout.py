@@ -8,7 +8,8 @@ import pytest
 import harness.virtual
 
 NATIVE = Path(harness.virtual.__file__).parent / "native"
-INTERFACE = {"peripheral.h", "system.h", "chip_facts.h", "device.h", "findings.h", "framing.h"}
+INTERFACE = {"peripheral.h", "system.h", "chip_facts.h", "device.h", "findings.h"}
+INTERFACE |= {"framing.h", "link.h"}
 
 
 def included_by(path):

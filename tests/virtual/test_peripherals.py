@@ -78,10 +78,10 @@ def bits():
 
 
 def test_each_peripheral_has_the_address_and_clock_gate_of_the_svd():
-    described = [each for each in DEFAULT_CHIP.peripherals if each.name.isupper()]
+    described = [each for each in DEFAULT_CHIP.peripherals if each.name in PERIPHERALS]
     positions = bits()
 
-    assert len(described) == 38
+    assert len(described) == 53
     for each in described:
         assert each.address == base_of(each.name), each.name
         assert not each.gate or positions[f"RCC_{each.gate[0]}ENR_{each.name}EN"] == each.gate[1]
@@ -131,4 +131,12 @@ def test_each_interrupt_has_the_number_of_the_svd():
     timers = [f"TIM{unit}" for unit in range(1, 15)]
     assert numbers_of("usart") == [numbers[name] for name in usarts]
     assert numbers_of("dma") == [numbers[name] for name in streams]
-    assert numbers_of("timer") == [timer_irq(name) for name in timers]
+    channels = {"TIM1": [numbers["TIM1_CC"]], "TIM8": [numbers["TIM8_CC"]]}
+    lines = ["0", "1", "2", "3", "4", "9_5", "15_10"]
+    assert numbers_of("timer") == [
+        irq for name in timers for irq in (timer_irq(name), *channels.get(name, []))
+    ]
+    assert numbers_of("spi") == [numbers[f"SPI{unit}"] for unit in (1, 2, 3)]
+    assert numbers_of("i2c") == [numbers[f"I2C{n}_{by}"] for n in (1, 2, 3) for by in ("EV", "ER")]
+    assert numbers_of("exti") == [numbers[f"EXTI{line}"] for line in lines]
+    assert set(numbers_of("adc")) == {numbers["ADC"]}

@@ -9,7 +9,14 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 import serial
 
-from harness.virtual import virtual_board
+from harness.virtual import protocol_virtual, virtual_board
+
+
+@pytest.fixture
+def unhurried(monkeypatch):
+    """The board does not live through the pauses of a loaded host."""
+    monkeypatch.setattr(protocol_virtual, "_PAUSE_AFTER_WRITING", float("inf"))
+    monkeypatch.setattr(protocol_virtual, "_DELIBERATE_PAUSE", float("inf"))
 
 
 def seconds_for(rig, action):
@@ -32,6 +39,7 @@ def test_a_long_write_takes_its_time_on_the_wire(rig):
 @pytest.mark.parametrize(
     ("query", "seconds"), [("", 0.002), ("?latency=0.016", 0.017), ("?latency=0", 0)]
 )
+@pytest.mark.usefixtures("unhurried")
 def test_a_round_trip_takes_the_adapters_latency(rig, query, seconds):
     with rig.port(query) as port:
         rig.start("echo")
@@ -40,6 +48,7 @@ def test_a_round_trip_takes_the_adapters_latency(rig, query, seconds):
         assert seconds_for(rig, port.read) == pytest.approx(seconds, abs=2e-5)
 
 
+@pytest.mark.usefixtures("unhurried")
 def test_a_time_out_passes_on_the_boards_clock(rig):
     with rig.port(timeout=30) as port:
         rig.start("sleep_for_ever")
@@ -172,6 +181,7 @@ def test_short_sleeps_between_writes_pace_the_bytes(rig):
 
 
 @pytest.mark.parametrize(("query", "kept"), [("", 3968 + 256), ("?fifo=32", 3968 + 32)])
+@pytest.mark.usefixtures("unhurried")
 def test_nothing_is_read_during_a_write_so_the_tty_and_the_adapter_overflow(rig, query, kept):
     with rig.port(query) as port:
         rig.start("echo")
@@ -181,6 +191,7 @@ def test_nothing_is_read_during_a_write_so_the_tty_and_the_adapter_overflow(rig,
         assert port.in_waiting == kept
 
 
+@pytest.mark.usefixtures("unhurried")
 def test_an_adapter_holds_back_only_what_fills_no_packet(rig):
     with rig.port("?latency=0.016") as port:
         rig.start("echo")

@@ -74,7 +74,10 @@ CASES = {
     "svc-masked": Case("SVC"),
     "sleep-erratum": Case("three NOPs", fatal=False),
     "watchdog-reset": Case("watchdog", (1,), fatal=False),
-    "unmodelled-peripheral": Case("SPI1 is not modelled: SPI1_CR1", (0x44,), fatal=False),
+    "unmodelled-peripheral": Case("DAC is not modelled: DAC_CR", (0x44,), fatal=False),
+    "stand-in": Case("RTC is a stand-in: its calendar stands still", fatal=False),
+    "bus-pin": Case("alternate function 5, such as PA5", fatal=False),
+    "spi-mode-fault": Case("SPI1 stopped with a mode fault", (0x200,), fatal=False),
     "unmodelled-feature": Case("MPU_CTRL", fatal=False),
     "unmodelled-deep-sleep": Case("Stop and Standby", fatal=False),
 }
@@ -84,6 +87,7 @@ TESTED_APART = {
     "breakpoint-without-debugger",
     "over-drive",
     "absent-peripheral",
+    "two-selected",
 }
 
 

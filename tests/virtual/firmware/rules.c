@@ -275,7 +275,29 @@ TRIAL(watchdog_reset) {
 }
 
 TRIAL(unmodelled_peripheral) {
-    SPI1_CR1 = 0x44;
+    DAC_CR = 0x44;
+    note(DAC_CR);
+}
+
+TRIAL(stand_in) {
+    RTC_BKP0R = 1;
+    RTC_BKP0R = 2;
+}
+
+static void start_spi(uint32_t settings) {
+    RCC_APB2ENR |= BIT(12);
+    ASM("dsb");
+    SPI1_CR1 = settings;
+}
+
+TRIAL(bus_pin) {
+    start_spi(0x344);
+    SPI1_DR = 0x55;
+    spin(10);
+}
+
+TRIAL(spi_mode_fault) {
+    start_spi(0x244);
     note(SPI1_CR1);
 }
 

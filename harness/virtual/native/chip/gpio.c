@@ -85,9 +85,11 @@ static void on_write(Peripheral *self, const Access *access) {
 static void on_reset(Peripheral *self) {
     static const Gpio WITH_DEBUG_PINS[] = {
         {.registers = {[GPIOA_MODER / 4] = 0xA8000000,
-          [GPIOA_OSPEEDR / 4] = 0x0C000000,
-          [GPIOA_PUPDR / 4] = 0x64000000}},
-        {.registers = {[GPIOA_MODER / 4] = 0x280, [GPIOA_OSPEEDR / 4] = 0xC0, [GPIOA_PUPDR / 4] = 0x100}},
+                       [GPIOA_OSPEEDR / 4] = 0x0C000000,
+                       [GPIOA_PUPDR / 4] = 0x64000000}},
+        {.registers = {[GPIOA_MODER / 4] = 0x280,
+                       [GPIOA_OSPEEDR / 4] = 0xC0,
+                       [GPIOA_PUPDR / 4] = 0x100}},
     };
     const unsigned port = self->place->number;
     *(Gpio *)self->state = port < COUNT(WITH_DEBUG_PINS) ? WITH_DEBUG_PINS[port] : (Gpio){0};

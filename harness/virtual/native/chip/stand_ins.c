@@ -21,9 +21,25 @@ enum {
     SDIO_ICR = 0x38,
 };
 
-enum { GOTGINT = 0x4, GUSBCFG = 0xC, GRSTCTL = 0x10, GINTSTS = 0x14, HPRT = 0x440 };
-enum { DSTS = 0x808, DIEPCTL = 0x900, DIEPINT = 0x908, DTXFSTS = 0x918, DOEPCTL = 0xB00 };
-enum { DOEPINT = 0xB08, ENDPOINTS = 6, ENDPOINT_BYTES = 0x20 };
+enum {
+    GOTGINT = 0x4,
+    GUSBCFG = 0xC,
+    GRSTCTL = 0x10,
+    GINTSTS = 0x14,
+    HPRT = 0x440
+};
+enum {
+    DSTS = 0x808,
+    DIEPCTL = 0x900,
+    DIEPINT = 0x908,
+    DTXFSTS = 0x918,
+    DOEPCTL = 0xB00
+};
+enum {
+    DOEPINT = 0xB08,
+    ENDPOINTS = 6,
+    ENDPOINT_BYTES = 0x20
+};
 
 #define CAN1_MCR_INRQ BIT(0)
 #define CAN1_MCR_SLEEP BIT(1)
@@ -123,12 +139,13 @@ static void react_as_can(uint32_t *registers, uint32_t offset) {
 const StandIn can_kind = {
     KIND(0x400, .reset = on_reset),
     .react = react_as_can,
-    .quirks = {
-        {CAN1_MCR, 0x10002, .fixed = CAN1_MCR_RESET},
-        {CAN1_TSR, 0x1C030303, .fixed = ALL},
-        {CAN1_RF0R, 0, ALL, 1, 4},
-        {CAN1_TI0R, 0, 1, 2, 0x10},
-    },
+    .quirks =
+        {
+            {CAN1_MCR, 0x10002, .fixed = CAN1_MCR_RESET},
+            {CAN1_TSR, 0x1C030303, .fixed = ALL},
+            {CAN1_RF0R, 0, ALL, 1, 4},
+            {CAN1_TI0R, 0, 1, 2, 0x10},
+        },
 };
 
 /* Resets and flushes are over at once, and the cable is out. It is a host if forced to be. */
@@ -140,18 +157,19 @@ static void react_as_usb(uint32_t *registers, uint32_t offset) {
 const StandIn usb_kind = {
     KIND(0x1000, .reset = on_reset),
     .react = react_as_usb,
-    .quirks = {
-        {GOTGINT, .fixed = ALL},
-        {GUSBCFG, .initial = 0xA40},
-        {GRSTCTL, BIT(31), .fixed = BIT(31) | 0x3F},
-        {HPRT, .fixed = 0x2F},
-        {DSTS, 7, .fixed = ALL},
-        {DIEPCTL, 0, 0x7C000000, ENDPOINTS, ENDPOINT_BYTES},
-        {DIEPINT, 0xC2, ALL, ENDPOINTS, ENDPOINT_BYTES},
-        {DTXFSTS, 0x200, ALL, ENDPOINTS, ENDPOINT_BYTES},
-        {DOEPCTL, 0, 0x7C000000, ENDPOINTS, ENDPOINT_BYTES},
-        {DOEPINT, 2, ALL, ENDPOINTS, ENDPOINT_BYTES},
-    },
+    .quirks =
+        {
+            {GOTGINT, .fixed = ALL},
+            {GUSBCFG, .initial = 0xA40},
+            {GRSTCTL, BIT(31), .fixed = BIT(31) | 0x3F},
+            {HPRT, .fixed = 0x2F},
+            {DSTS, 7, .fixed = ALL},
+            {DIEPCTL, 0, 0x7C000000, ENDPOINTS, ENDPOINT_BYTES},
+            {DIEPINT, 0xC2, ALL, ENDPOINTS, ENDPOINT_BYTES},
+            {DTXFSTS, 0x200, ALL, ENDPOINTS, ENDPOINT_BYTES},
+            {DOEPCTL, 0, 0x7C000000, ENDPOINTS, ENDPOINT_BYTES},
+            {DOEPINT, 2, ALL, ENDPOINTS, ENDPOINT_BYTES},
+        },
 };
 
 /* There is no card, so a command that wants a response times out. */
@@ -197,4 +215,5 @@ static void react_as_rng(uint32_t *registers, uint32_t offset) {
     REGISTER(RNG_DR) = REGISTER(RNG_DR) * 0x2C9277B5u + 0xAC564B05u;
 }
 
-const StandIn rng_kind = {KIND(0xC, .reset = on_reset), .react = react_as_rng, .quirks = {{RNG_SR, 1, .fixed = ALL}}};
+const StandIn rng_kind = {KIND(0xC, .reset = on_reset), .react = react_as_rng,
+                          .quirks = {{RNG_SR, 1, .fixed = ALL}}};

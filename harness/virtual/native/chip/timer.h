@@ -11,7 +11,6 @@ enum {
     TIM2_DIER = 0x0C,
     TIM2_SR = 0x10,
     TIM2_EGR = 0x14,
-    TIM2_CCMR1_Output = 0x18,
     TIM2_CCER = 0x20,
     TIM2_CNT = 0x24,
     TIM2_PSC = 0x28,
@@ -29,6 +28,7 @@ enum {
 #define TIM2_SMCR_ECE BIT(14)
 #define TIM2_SR_UIF BIT(0)
 #define TIM2_EGR_UG BIT(0)
+#define CHANNEL_MODES 0x18 /* CCMR1, and behind it CCMR2 */
 #define COMPARE_FLAGS 0x1Eu
 #define REGISTER(timer, offset) ((timer)->registers[(offset) / 4])
 

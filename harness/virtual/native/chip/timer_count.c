@@ -36,7 +36,7 @@ static uint64_t ticks_to_wrap(const Peripheral *self) {
 static uint32_t comparing(const Timer *timer) {
     uint32_t flags = 0;
     for (unsigned channel = 0; channel < 4; channel++) {
-        const uint32_t modes = REGISTER(timer, TIM2_CCMR1_Output + channel / 2 * 4);
+        const uint32_t modes = REGISTER(timer, CHANNEL_MODES + channel / 2 * 4);
         flags |= FIELD(modes, channel % 2 * 8, 2) == 0 ? BIT(channel + 1) : 0;
     }
     return flags;

@@ -49,7 +49,8 @@ void usart_refresh(Peripheral *self) {
     };
     usart->frame_cycles = (uint64_t)(bit_cycles * framing_bits(&usart->line.framing));
     usart->line.can_send = is_on(self, USART1_CR1_TE) && peripheral_pin(self, SIGNAL_TX) != NO_PIN;
-    usart->line.can_receive = is_on(self, USART1_CR1_RE) && peripheral_pin(self, SIGNAL_RX) != NO_PIN;
+    usart->line.can_receive =
+        is_on(self, USART1_CR1_RE) && peripheral_pin(self, SIGNAL_RX) != NO_PIN;
 }
 
 static void report_pin(Peripheral *self, unsigned signal, bool fatal) {

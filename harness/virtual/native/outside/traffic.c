@@ -19,8 +19,8 @@ static uint64_t key_of(const Traffic *row) {
     const bool is_banged = link->controller >= CONTROLLER_LIMIT;
     const uint64_t bus = is_banged ? (uint64_t)link->clock << 8 | link->data
                                    : (uint64_t)(link->hz / 100) << 16 | link->controller;
-    const unsigned flags = link->mode << 4 | link->is_i2c << 3 | is_banged << 2 | row->reads << 1 |
-                           row->is_answered;
+    const unsigned flags =
+        link->mode << 4 | link->is_i2c << 3 | is_banged << 2 | row->reads << 1 | row->is_answered;
     return bus << 24 | flags << 16 | row->select << 8 | row->sent[0];
 }
 
