@@ -1,4 +1,4 @@
-"""`imu-hil doctor`: find the boards of a bench, check each, and say how to mend it."""
+"""`imu-hil doctor`: find the boards of a bench, check each, and say how to fix it."""
 
 import argparse
 import signal
@@ -84,9 +84,9 @@ class _Doctor:
         if sound and (path := self._values["write_rig"]):
             self._write(Path(path), sound.values())
         if self._faults:
-            self._say(f"{self._faults} to mend", "bold red")
+            self._say(f"{self._faults} problem{'s' * (self._faults > 1)} found", "bold red")
             return RigError.exit_status
-        self._say("nothing to mend", "bold green")
+        self._say("no problems found", "bold green")
         return 0
 
     def _rigs(self) -> Iterator[tuple[str, Rig]]:

@@ -19,7 +19,8 @@ from harness.verdict.outcome import RunResult
 
 TREND_SESSIONS = 40
 """How many of the history's newest sessions a report reads."""
-_BLOCK_ROWS = 20
+_FEWEST_ROWS = 10
+"""Of a block of the matrix."""
 
 _Row = TypeVar("_Row")
 
@@ -38,15 +39,16 @@ class _Drawings:
         return Markup('<use href="#d{}"/>').format(number)
 
 
-def _blocks(rows: Sequence[_Row]) -> list[Sequence[_Row]]:
-    """A long matrix in parts of equal length, which stand side by side where there is room."""
-    size = math.ceil(len(rows) / math.ceil(len(rows) / _BLOCK_ROWS)) if rows else 1
+def _blocks(rows: Sequence[_Row], columns: int) -> list[Sequence[_Row]]:
+    """A long matrix in as many parts as stand side by side on a desktop's screen."""
+    abreast = 3 if columns <= 2 else 2
+    size = math.ceil(len(rows) / max(min(abreast, len(rows) // _FEWEST_ROWS), 1))
     return [rows[start : start + size] for start in range(0, len(rows), size)]
 
 
 def _prose(text: str) -> Markup:
     """A message, with what stands between backticks set as code."""
-    return Markup(re.sub(r"`([^`\n]+)`", r"<code>\1</code>", escape(text)))
+    return Markup(re.sub(r"`([^`\n]+)`", r"<code>\1</code>", str(escape(text))))
 
 
 def render_html(results: Results, trends: Iterable[Trend] = ()) -> str:

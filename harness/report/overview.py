@@ -179,7 +179,7 @@ class Overview:
         used = {run.status for run in self._runs}
         keys = [(SIGNS[each], each.value, each) for each in GRAVITY if each in used]
         if any(run.passed and wording.unmade(run) for run in self._runs):
-            keys.append(("…?", "some checks not made", Status.NOT_CHECKED))
+            keys.append(("✓?", "some checks not made", Status.NOT_CHECKED))
         return keys
 
     @cached_property

@@ -116,14 +116,20 @@ def _recovery_table(runs: list[RunResult]) -> Table:
 
 
 def _failures(runs: list[RunResult]) -> Iterator[str]:
-    for failure in findings.failures(runs):
+    """A block for each cause. Those of a single run share one."""
+    blocks = defaultdict(list)
+    for number, failure in enumerate(findings.failures(runs)):
+        blocks[failure.title if len(failure.inputs) == 1 else number].append(failure)
+    for block in blocks.values():
+        failure = block[0]
         yield f"\n{failure.title}"
         if failure.headline:
             yield f"  cause: {failure.headline}"
         # A mark before each further line, since a CI log acts on some text even behind spaces.
-        yield from ("  " + line.replace("\n", "\n  | ") for _, line in failure.examples)
+        lines = (line for each in block for _, line in each.examples)
+        yield from ("  " + line.replace("\n", "\n  | ") for line in lines)
         first = failure.examples[0][0]
-        if failure.may_be_waived:
+        if all(each.may_be_waived for each in block):
             yield f'  if that cannot matter: waive = {{ "{first.scenario}" = "why" }}'
         if first.command:
             yield f"  repeat with: {first.command}"

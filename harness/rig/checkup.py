@@ -22,7 +22,7 @@ _BRIDGE_BAUD = 230_400
 
 
 class Finding(NamedTuple):
-    """The outcome of a check. The text of a fault ends with how to mend it."""
+    """The outcome of a check. The text of a fault ends with how to fix it."""
 
     check: str
     text: str

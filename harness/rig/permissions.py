@@ -10,7 +10,7 @@ _PROBE_WORDS = ("stlink", "st-link", "cmsis-dap", "daplink", "j-link", "picoprob
 
 
 def port_remedy(device: str) -> str | None:
-    """Why a path will not do as a serial port and how to mend that, or None if it will."""
+    """Why a path will not do as a serial port and how to fix that, or None if it will."""
     path = Path(device)
     if not path.is_char_device():
         return f"{device} is not a serial port"

@@ -19,13 +19,13 @@ _AROUND = """<!doctype html><meta charset="utf-8">
 }}</script>"""
 
 
-def load(page, folder):
+def load(page, folder, *flags):
     """The finished process, whose output is the page's DOM and whose stderr has its console."""
     quiet = ["background-networking", "component-update", "sync", "gpu", "quic"]
     command = ["chromium", "--headless", "--no-first-run", *(f"--disable-{each}" for each in quiet)]
     command += ["--no-sandbox"] if os.geteuid() == 0 else []
     command += [f"--user-data-dir={folder / 'profile'}", "--allow-file-access-from-files"]
-    command += ["--enable-logging=stderr", "--dump-dom", page.as_uri()]
+    command += [*flags, "--enable-logging=stderr", "--dump-dom", page.as_uri()]
     return subprocess.run(command, capture_output=True, text=True, check=True, timeout=120)
 
 

@@ -99,6 +99,13 @@ def test_each_cell_opens_its_run(folder, size, tmp_path):
     assert seen["width"] <= size[0]
 
 
+def test_code_in_a_message_is_set_as_code_and_stays_text(results):
+    verdict = Verdict(check="output", status=Status.FAILED, message="set `a = <b>` <i>")
+    runs = [results.runs[0].model_copy(update={"verdicts": [verdict]})]
+    page = render_html(results.model_copy(update={"runs": runs}))
+    assert page.count("set <code>a = &lt;b&gt;</code> &lt;i&gt;") == 2
+
+
 def test_a_whole_suite_is_small_enough_to_attach(folder):
     assert (folder / "report.html").stat().st_size < 1.7e6
 
