@@ -1,6 +1,6 @@
 """Reading and writing runs of registers, whatever the bus."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import ClassVar, NamedTuple
 
 from harness.sensors.model import Model
@@ -11,8 +11,8 @@ class Route(NamedTuple):
     """What a read of some length from some address passes. It is worked out once."""
 
     addresses: tuple[int, ...]
-    from_fifo: int
-    """How many bytes follow from the FIFO."""
+    from_port: int
+    """How many bytes follow from a port."""
     outputs: tuple[tuple[Output, int], ...]
     """Each with the mask of its bytes that are read."""
     names: frozenset[str]
@@ -23,8 +23,8 @@ class Route(NamedTuple):
 class Bursts(Model):
     """A model with an address pointer."""
 
-    fifo_port: ClassVar[range] = range(0)
-    """The addresses at which the FIFO is read."""
+    ports: ClassVar[Sequence[int]] = ()
+    """Addresses at which the pointer stays while bytes stream out, as a rule from the FIFO."""
     jumps: Mapping[int, int] = {}
     """Where the pointer goes from an address, if not to the next."""
     bank_field: ClassVar[str] = ""
@@ -46,10 +46,10 @@ class Bursts(Model):
     def refresh(self) -> None:
         """Fill in the registers that are only worked out for a read, such as a FIFO's count."""
 
-    def peek_fifo(self, address: int, count: int) -> bytes:
+    def peek_port(self, address: int, count: int) -> bytes:
         return self.fifo.peek(count) if self.fifo else bytes(count)
 
-    def take_fifo(self, address: int, count: int) -> None:
+    def take_port(self, address: int, count: int) -> None:
         if self.fifo:
             self.fifo.take(count, self.now)
 
@@ -57,7 +57,7 @@ class Bursts(Model):
         """The next bytes of a read, without its effects."""
         route = self.route(count)
         data = bytes(map(self.memory.__getitem__, route.addresses))
-        return data + self.peek_fifo(route.end, route.from_fifo) if route.from_fifo else data
+        return data + self.peek_port(route.end, route.from_port) if route.from_port else data
 
     def take(self, route: Route, now: float) -> None:
         """The effects of a read that ended `now`, on the state in which it began."""
@@ -70,8 +70,8 @@ class Bursts(Model):
             self.was_read(route.names)
         for address in route.cleared:
             self.memory[address] = 0
-        if route.from_fifo:
-            self.take_fifo(route.end, route.from_fifo)
+        if route.from_port:
+            self.take_port(route.end, route.from_port)
         self.pointer = route.end
 
     def put(self, data: bytes) -> None:
@@ -92,7 +92,7 @@ class Bursts(Model):
     def _plan(self, count: int) -> Route:
         addresses: list[int] = []
         at = self.pointer
-        while len(addresses) < count and at not in self.fifo_port:
+        while len(addresses) < count and at not in self.ports:
             addresses.append(at)
             at = self._after(at)
         masks = [
@@ -109,6 +109,6 @@ class Bursts(Model):
         )
 
     def _after(self, address: int) -> int:
-        if not self.increments or address in self.fifo_port:
+        if not self.increments or address in self.ports:
             return address
         return self.jumps.get(address, address & ~0xFF | (address + 1) & 0xFF)

@@ -41,6 +41,7 @@ class Channel:
 
     `steps` is the SI value of one count in each range. `axes` gives the registers, in their order,
     in the axes printed on the package. A count beyond `limits` is clipped, or reads `overflow`.
+    For `start_up_s` after it is switched on, its values rise from zero.
     """
 
     def __init__(
@@ -94,7 +95,7 @@ class Channel:
             self.awake_at = now + self.start_up_s
         self.rate, self.period = rate, 1 / (rate * self.clock)
         # On whole periods, so that the channels of one oscillator sample together.
-        self._begin((max(now, self.awake_at) // self.period + 1) * self.period, self.period)
+        self._begin((now // self.period + 1) * self.period, self.period)
 
     def measure_once(self, now: float, duration: float) -> None:
         """Make one sample, `duration` seconds from now, unless one is under way."""
@@ -131,6 +132,9 @@ class Channel:
         period = self.period if self.rate else _CONVERSION_S
         count = int(self.rate * _BATCH_S) + 1
         felt = self._motion.sense(self.quantity, first, period, count, bandwidth)
+        if first < self.awake_at and self.start_up_s:
+            left = (self.awake_at - first - period * np.arange(count)) / self.start_up_s
+            felt = felt * np.clip(1 - left, 0, 1)[:, None]
         values = felt @ self.matrix.T + offset
         counts = to_counts(values, step, self.limits)
         if self._overflow is not None:

@@ -14,7 +14,7 @@ from harness.sensors.pins import Wave
 
 _FIRST_REPLY = 32
 _FURTHER_REPLY = 256
-_MARGIN = 1.25  # boards in the field run a bus this far over its limit
+_SPI_MARGIN, _I2C_MARGIN = 1.25, 4.0  # working boards run a bus this far over its limit
 _ASK_AGAIN_S = 1e-4
 
 
@@ -94,7 +94,7 @@ class Die(Bursts):
         if mode not in self.spi_modes:
             self.findings.add("spi-mode", now, mode, " or ".join(map(str, self.spi_modes)))
         if hz > self.spi_hz:
-            self._report_clock(hz, self.spi_hz)
+            self._report_clock(hz, self.spi_hz, _SPI_MARGIN)
         fault = self.bus_fault(now) if self._faults else None
         if fault or not self.listens(True):
             self._transfer = "unheard"
@@ -103,7 +103,7 @@ class Die(Bursts):
         self.point(first, True)
         if first & 0x80:
             return self.spi_padding + self._begin_read()
-        if hz > self.spi_write_hz * _MARGIN:
+        if hz > self.spi_write_hz * _SPI_MARGIN:
             self.findings.add("bus-over-limit", now, hz / 1e3, self.spi_write_hz / 1e3, " to write")
         self._transfer = "write"
         return b""
@@ -121,7 +121,7 @@ class Die(Bursts):
         if (self.host and not self.host.bypass) or self.bus_fault(now) or not self.listens(False):
             return None
         if hz > self.i2c_hz:
-            self._report_clock(hz, self.i2c_hz)
+            self._report_clock(hz, self.i2c_hz, _I2C_MARGIN)
         if reading:
             return self._begin_read()
         self._transfer = "write"
@@ -176,6 +176,6 @@ class Die(Bursts):
         self.put(data)
         return True
 
-    def _report_clock(self, hz: float, most: float) -> None:
-        rule = "bus-too-fast" if hz > most * _MARGIN else "bus-over-limit"
+    def _report_clock(self, hz: float, most: float, margin: float) -> None:
+        rule = "bus-too-fast" if hz > most * margin else "bus-over-limit"
         self.findings.add(rule, self.now, hz / 1e3, most / 1e3, "")

@@ -54,7 +54,7 @@ class Output:
     def take(self, mask: int, now: float) -> None:
         """The firmware has read the bytes in `mask`."""
         channel, sample = self.channel, self.sample
-        if sample is None or channel.due == math.inf:
+        if sample is None or channel.due == math.inf or now < channel.awake_at:
             self._report_idle(now)
         if sample is None:
             return

@@ -24,7 +24,7 @@ _OF_READING = {
     "read-asleep": (False, "had its {} read while that was off; wake it first"),
     "read-in-start-up": (
         False,
-        "had its {} read before its first sample; it takes {:g} ms to start",
+        "had its {} read before it had settled; it takes {:g} ms to start",
     ),
     "torn-reading": (
         True,

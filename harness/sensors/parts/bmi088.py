@@ -64,7 +64,7 @@ class Accelerometer(Die):
     unmodelled = {"INIT_CTRL": "the feature engine", "fifo_tags": "the tagging of FIFO frames"}
     spi_hz, spi_padding = 10e6, b"\0"
     reset_s = 0.5e-3
-    fifo_port = range(0x26, 0x27)
+    ports = (0x26,)
     jumps = {0x5E: 0x5E}
 
     def build(self) -> None:
@@ -124,12 +124,12 @@ class Accelerometer(Die):
         held = len(self.queue.data) + len(self._skipped())
         self.memory[0x24:0x26] = held.to_bytes(2, "little")
 
-    def peek_fifo(self, address: int, count: int) -> bytes:
+    def peek_port(self, address: int, count: int) -> bytes:
         frames = self._skipped() + self.queue.data
         time = _TIME_FRAME + self.memory[0x18:0x1B] if frames else b""
         return (frames + time + self.queue.empty * count)[:count]
 
-    def take_fifo(self, address: int, count: int) -> None:
+    def take_port(self, address: int, count: int) -> None:
         self.queue.take(max(count - len(self._skipped()), 0), self.now)
 
     def show_temperature(self, celsius: float) -> None:
@@ -168,13 +168,13 @@ class Gyroscope(Die):
         "FIFO_WM_EN": Register(0x1E, 0x08, watermark_en=7),
         "FIFO_EXT_INT_S": Register(0x34, ext_fifo_s_en=5),
         "GYRO_SELF_TEST": Register(0x3C, 0x10, rate_ok=4, bist_rdy=1, trig_bist=0),
-        "FIFO_CONFIG_0": Register(0x3D, watermark=(6, 0)),
+        "FIFO_CONFIG_0": Register(0x3D, tag=7, watermark=(6, 0)),
         "FIFO_CONFIG_1": Register(0x3E, fifo_mode=(7, 6)),
     }
     unmodelled = {"ext_fifo_s_en": "the tagging of FIFO frames"}
     spi_hz = 10e6
     reset_s, clock_error = 1e-3, -1e-4
-    fifo_port = range(0x3F, 0x40)
+    ports = (0x3F,)
 
     def build(self) -> None:
         self.gyr = self.add(Channel("gyr", _GYR_STEPS, start_up_s=0.03), "RATE_X_LSB")
@@ -186,7 +186,9 @@ class Gyroscope(Die):
         self.gyr.code(self.choose("gyro_range", _GYR_STEPS), bandwidth)
         self.gyr.run(self.now, 0 if self["GYRO_LPM1"] & 0xA0 else rate)
         self.sees_each_sample = self["fifo_mode"] != 0
-        self.queue.capacity = 6 * (99 if self["fifo_mode"] == 2 else 100)
+        self._tag = bytes(2 * self["tag"])  # the state of its interrupts, which is left at 0
+        self._most_frames = 99 if self["fifo_mode"] == 2 else 100
+        self.queue.capacity = (6 + len(self._tag)) * self._most_frames
 
     def written(self, register: str) -> None:
         self["always_set"] = self["rate_ok"] = 1
@@ -199,18 +201,13 @@ class Gyroscope(Die):
             self["fifo_overrun"] = 0
 
     def sampled(self, fresh: Sequence[Channel]) -> None:
-        sample = self.gyr.sample
-        if self.sees_each_sample and self.queue.push(sample[2], [sample], self["fifo_mode"] == 2):
-            self["fifo_overrun"] = 1
+        if self.sees_each_sample:
+            sample, streams = self.gyr.sample, self["fifo_mode"] == 2
+            self["fifo_overrun"] |= self.queue.push(sample[2] + self._tag, [sample], streams)
 
     def _fifo_event(self) -> bool:
-        held = len(self.queue.frames)
-        reached = (
-            held >= self["watermark"] > 0
-            if self["watermark_en"]
-            else 6 * held >= self.queue.capacity
-        )
-        return bool(self["fifo_en"]) and reached
+        mark = self["watermark"] if self["watermark_en"] else self._most_frames
+        return bool(self["fifo_en"]) and len(self.queue.frames) >= mark > 0
 
     def refresh(self) -> None:
         self["gyro_drdy"] = self["data_en"] and self.now - self.gyr.made_at < _GYR_READY_S

@@ -86,7 +86,7 @@ class Icm20948(InvenSense):
     spi_hz = 7e6
     bank_field = "USER_BANK"
     fifo_bytes = 512
-    fifo_port = range(0x72, 0x73)
+    ports = (0x72, 0x7D)
 
     def written(self, register: str) -> None:
         if register == "FIFO_RST" and self["FIFO_RST"] & 1:

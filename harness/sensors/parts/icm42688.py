@@ -79,7 +79,7 @@ class Icm42688(Die):
     spi_hz, i2c_hz = 24e6, 1e6
     reset_field, reset_s = "SOFT_RESET_CONFIG", 0.5e-3
     bank_field = "BANK_SEL"
-    fifo_port = range(0x30, 0x31)
+    ports = (0x30,)
 
     def build(self) -> None:
         acc = Channel("acc", _ACC_STEPS, limits=_LIMITS, start_up_s=0.01)
@@ -182,8 +182,8 @@ class Icm42688(Die):
         ):
             self["INT_STATUS"] &= ~_READY
 
-    def take_fifo(self, address: int, count: int) -> None:
-        super().take_fifo(address, count)
+    def take_port(self, address: int, count: int) -> None:
+        super().take_port(address, count)
         cleared = _WATERMARK * self["THS_ON_FIFO_READ"] | _FULL * self["FULL_ON_FIFO_READ"]
         self["INT_STATUS"] &= ~cleared
 

@@ -58,7 +58,8 @@ class InvenSense(Hub):
         gyr = Channel("gyr", GYR_STEPS, big_endian=True, start_up_s=0.03)
         self.acc, self.gyr = self.add(acc, "ACCEL_XOUT_H"), self.add(gyr, "GYRO_XOUT_H")
         self.queue = self.fifo = Fifo(self.fifo_bytes, self.findings, bytewise=True)
-        self._rounds = 0
+        self._dmp_memory: dict[int, int] = {}  # drivers read back the code that they load
+        self._rounds = self._master_on = 0
 
     def configure_channels(self) -> None:
         raise NotImplementedError
@@ -71,7 +72,10 @@ class InvenSense(Hub):
         self.configure_channels()
         self.pace = self.gyr if self.gyr.rate else self.acc
         self.bypass = bool(self["BYPASS_EN"] and not self["I2C_MST_EN"])
-        self._slaves = self._list_slaves() if self["I2C_MST_EN"] else []
+        was_on, self._master_on = self._master_on, self["I2C_MST_EN"]
+        self._slaves = self._list_slaves() if self._master_on else []
+        if self._master_on and not was_on:  # drivers switch it on for less than a sample's time
+            self._serve_slaves()
         parts = self.frame_layout()
         parts += [(f"SLV{each.number}_FIFO_EN", each.into, each.length) for each in self._slaves]
         self._frame = [(at, size) for field, at, size in parts if self[field] and self["FIFO_EN"]]
@@ -102,8 +106,25 @@ class InvenSense(Hub):
     def written(self, register: str) -> None:
         if register == "USER_CTRL":
             self["RESETS"] = 0
+        elif register == "MEM_R_W":
+            self._dmp_memory[self._dmp_address()] = self.pop("MEM_R_W")
+            self["MEM_START_ADDR"] += 1
         if self["I2C_SLV4_EN"] and self["I2C_MST_EN"]:
             self._transfer_once()
+
+    def _dmp_address(self) -> int:
+        return self["DMP_BANK"] << 8 | self["MEM_START_ADDR"]
+
+    def peek_port(self, address: int, count: int) -> bytes:
+        if self.map.name(address) != "MEM_R_W":
+            return self.queue.peek(count)
+        return bytes(self._dmp_memory.get(self._dmp_address() + at, 0) for at in range(count))
+
+    def take_port(self, address: int, count: int) -> None:
+        if self.map.name(address) == "MEM_R_W":
+            self["MEM_START_ADDR"] += count
+        else:
+            self.queue.take(count, self.now)
 
     def _transfer_once(self) -> None:
         address, register = self["I2C_SLV4_ADDR"], self["I2C_SLV4_REG"]

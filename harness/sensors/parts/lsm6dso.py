@@ -54,7 +54,7 @@ class Lsm6dso(Lsm6):
         "EMB_FUNC_EN_B": "an embedded function",
     }
     i2c_hz = 1e6
-    fifo_port = range(0x78, 0x7F)
+    ports = range(0x78, 0x7F)
 
     def build(self) -> None:
         super().build()
@@ -150,7 +150,7 @@ class Lsm6dso(Lsm6):
 
     def refresh(self) -> None:
         held, events = len(self.queue.frames), self.fifo_events()
-        flags = (events & 0x08) << 4 | (events & 0x10) * 0x48 >> 4 | events & 0x20
+        flags = 0x80 * bool(events & 0x08) | 0x48 * bool(events & 0x10) | events & 0x20
         self.memory[0x3A:0x3C] = (flags << 8 | held).to_bytes(2, "little")
         self.memory[0x40:0x44] = self._timestamp()
 
@@ -159,16 +159,16 @@ class Lsm6dso(Lsm6):
         if "FIFO_STATUS1" in registers:
             self.queue.expect_whole_frames(self.now)
 
-    def peek_fifo(self, address: int, count: int) -> bytes:
+    def peek_port(self, address: int, count: int) -> bytes:
         skipped = self._skipped(address)
         return self.queue.peek(skipped + count)[skipped:]
 
-    def take_fifo(self, address: int, count: int) -> None:
+    def take_port(self, address: int, count: int) -> None:
         self.queue.take(self._skipped(address) + count, self.now)
 
     def _skipped(self, address: int) -> int:
         """The bytes up to this register's place in a word."""
-        return (address - self.fifo_port.start - self.queue.head) % _WORD
+        return (address - self.ports[0] - self.queue.head) % _WORD
 
 
 def _is_due(channel: Channel, rate: float) -> bool:

@@ -52,7 +52,7 @@ _COMMON = {
         0x6A, DMP_EN=7, FIFO_EN=6, I2C_MST_EN=5, I2C_IF_DIS=4, RESETS=(3, 0), FIFO_RST=2
     ),
     "PWR_MGMT_2": Register(0x6C, LP_WAKE_CTRL=(7, 6), DISABLE_ACCEL=(5, 3), DISABLE_GYRO=(2, 0)),
-    "BANK_SEL": Register(0x6D, DMP_BANK=(3, 0)),
+    "BANK_SEL": Register(0x6D, DMP_BANK=(4, 0)),
     "MEM_START_ADDR": Register(0x6E),
     "MEM_R_W": Register(0x6F),
     "FIFO_COUNTH": Register(0x72, 0, "r"),
@@ -62,7 +62,7 @@ _POWER = {"DEVICE_RESET": 7, "SLEEP": 6, "CYCLE": 5}
 
 
 class _Mpu(InvenSense):
-    fifo_port = range(0x74, 0x75)
+    ports = (0x6F, 0x74)
     spi_write_hz = 1e6
     unmodelled = {
         "DMP_EN": "the DMP",
@@ -168,6 +168,7 @@ class Mpu6500(_Mpu):
         "XA_OFFSET_H": Register(0x77),
     }
     spi_hz = 20e6
+    reset_s = 50e-6
     fifo_bytes = 512
     gyr_bandwidths = (250, 184, 92, 41, 20, 10, 5, 3600)
     acc_offset_stride = 3
