@@ -9,6 +9,7 @@ from typing import Self
 from harness.bench.boards import HeldBoard, given_firmware, take_board
 from harness.bench.experiments import Experiments, Inquiry
 from harness.bench.fitting import check_named_filters, fit, stray_waivers
+from harness.bench.follow_ups import follow_ups
 from harness.bench.gate import Vintage
 from harness.bench.goldens import Goldens
 from harness.bench.options.bench import given_parameters
@@ -145,6 +146,7 @@ class Bench:
         run.profile, run.scenario = self._streamer.profile, asked
         if broken:
             run.record(Verdict(check="chip rules", status=Status.FAILED, message="; ".join(broken)))
+        run.record(*follow_ups(self, subject, scenario, run))
         return run
 
     def subject(self, name: str, overrides: dict[str, float]) -> Subject:

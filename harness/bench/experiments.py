@@ -18,7 +18,6 @@ from harness.verdict.accuracy import RECOVERED_DEG, error_angles
 from harness.verdict.agreement.causes import Trial
 from harness.verdict.agreement.comparison import judge_agreement
 from harness.verdict.agreement.references import Reference
-from harness.verdict.agreement.registry import find_golden
 from harness.verdict.capture import Capture, Criteria
 from harness.verdict.limits import meets_limits
 
@@ -51,14 +50,12 @@ class Experiments:
     def trial(self) -> Trial | None:
         """The filter against its golden model, on the trial that tells the suspects apart."""
         scenario = self._at_its_rate(load_trial("suspects", self._raw))
-        choice = self._subject.golden
-        golden = choice.program or find_golden(choice.name or "")
-        assert choice.name is not None
-        assert golden is not None
-        name, own_deg = choice.name, self.settings.agreement_deg
+        own_deg = self.settings.agreement_deg
 
         def reference(made: Capture) -> Reference:
-            return Reference(name, golden, choice.parameters, made.period)
+            found = self._subject.reference(made)
+            assert found is not None
+            return found
 
         def agrees_once_started() -> bool:
             try:

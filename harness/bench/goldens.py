@@ -35,6 +35,7 @@ class Goldens:
         self._conftest_error = load_conftests(project.path.parent)
         self._programs: dict[str, EarlierImage | HostBuild] = {}
         self._boards: dict[object, Board] = {}
+        self._settings = BuildSettings()
 
     def prepare(
         self,
@@ -43,6 +44,7 @@ class Goldens:
         settings: BuildSettings,
     ) -> None:
         """Make the programs ready, and refuse a model that was meant for a filter but misses it."""
+        self._settings = settings
         for name in selected:
             own = self._project.settings_of(name)
             if path := own.golden_firmware:
@@ -52,18 +54,22 @@ class Goldens:
                     self._boards[image] = self._resources.enter_context(board)
                 self._programs[name] = EarlierImage(self._boards[image], image, name)
             elif own.golden == HOST and not find_golden(HOST):
-                if not settings.sources and name not in MODELS:
-                    raise InputError(
-                        f'{self._project.path}: filter.{name}.golden: "host" compiles the '
-                        "filter's sources; list them under [firmware], or use golden_firmware"
-                    )
-                self._programs[name] = HostBuild(settings, name, filters[name].parameters)
+                self._programs[name] = self.host_build(name, filters[name].parameters)
         bare = [name for name in selected if self._lacks_model(name)]
         if error := self._conftest_error:
             mentioned = next(scripts_that_register(self._project.path.parent), None)
             if bare or mentioned:
                 raise error
         self._check_registered(bare, filters)
+
+    def host_build(self, name: str, defaults: Mapping[str, float]) -> HostBuild:
+        """A filter's sources, compiled for this computer."""
+        if not self._settings.sources and name not in MODELS:
+            raise InputError(
+                f'{self._project.path}: filter.{name}.golden: "host" compiles the '
+                "filter's sources; list them under [firmware], or use golden_firmware"
+            )
+        return HostBuild(self._settings, name, defaults)
 
     def check_all_were_loaded(self, selected: list[str]) -> None:
         """For the shipped suite, in which no test or fixture of the project can register one."""

@@ -3,18 +3,33 @@
 import fnmatch
 import glob
 import os
+from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 
 from harness.bench.options.table import Values
+from harness.bench.project import Project
 from harness.core.errors import InputError, suggest
 from harness.scenario import scenario_names
+from harness.scenario.suites import SUITES, shipped_files
+
+
+def chosen_suite(values: Values) -> str:
+    """The suite that `--suite` names, or else the project file."""
+    suite: str = values.get("suite") or "core"
+    if not values.get("suite"):
+        with suppress(InputError):  # a bad project file is told of when the board is opened
+            suite = Project.find(values).file.check.suite
+    if suite not in SUITES:
+        raise InputError(f"--suite {suite}: no such suite; {suggest(suite, SUITES)}")
+    return suite
 
 
 def chosen_inputs(values: Values) -> list[str]:
     """What is to be run, each once."""
     offered = _offered(values)
     for pattern in values.get("exclude") or ():
-        known = [*offered, *scenario_names()]
+        known = [*offered, *shipped_files()]
         if not any(_matches(source, pattern) for source in known):
             remedy = suggest(pattern, dict.fromkeys(known))
             raise InputError(f"--exclude {pattern}: matches no input; {remedy}")
@@ -41,14 +56,20 @@ def _matches(source: str, pattern: str) -> bool:
 
 
 def _offered(values: Values) -> list[str]:
-    given = values.get("input") or scenario_names()
-    return list(dict.fromkeys(source for each in given for source in _expand(each)))
+    suite = scenario_names(chosen_suite(values))
+    given = values.get("input") or suite
+    return list(dict.fromkeys(source for each in given for source in _expand(each, suite)))
 
 
-def _expand(source: str) -> list[str]:
+def _expand(source: str, suite: list[str]) -> list[str]:
+    """A pattern is looked for in the suite, then among files, then in the other suites."""
     if not any(sign in source for sign in "*?[") or os.path.lexists(source):
         return [source]
-    shipped = [name for name in scenario_names() if fnmatch.fnmatchcase(name, source)]
-    if found := shipped or sorted(glob.glob(source, recursive=True)):  # noqa: PTH207
+
+    def among(names: Iterable[str]) -> list[str]:
+        return [name for name in names if fnmatch.fnmatchcase(name, source)]
+
+    found = among(suite) or sorted(glob.glob(source, recursive=True))  # noqa: PTH207
+    if found := found or among(shipped_files()):
         return found
     raise InputError(f"{source}: matches no shipped scenario and no file; check the pattern")

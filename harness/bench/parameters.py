@@ -6,7 +6,7 @@ import numpy as np
 
 from harness.bench.project import Project
 from harness.core.errors import InputError, suggest
-from harness.scenario import Scenario, scenario_names
+from harness.scenario import Scenario
 
 Given = Mapping[tuple[str, str], float]
 """`--param`, as `given_parameters` returns it."""
@@ -44,7 +44,7 @@ def overrides_for(
         if owner in ("", filter_name) and name in known
     }
     from_scenario = scenario.parameters_for(filter_name)
-    if scenario.name in scenario_names():  # it speaks of our filter, and this may be a namesake
+    if scenario.is_shipped:  # it speaks of our filter, and this may be a namesake
         from_scenario = {name: value for name, value in from_scenario.items() if name in known}
     layers = {
         f"{project.path}: filter.{filter_name}": project.settings_of(filter_name).parameters,

@@ -3,8 +3,10 @@
 import signal
 import subprocess
 import tempfile
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
+from collections.abc import Generator, Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager, suppress
+from itertools import chain, repeat
 from pathlib import Path
 
 import numpy as np
@@ -19,6 +21,7 @@ from harness.verdict.agreement.references import Program
 
 _PATIENCE_S, _PATIENCE_PER_SAMPLE_S = 10.0, 1e-3
 """A computer that needs a millisecond for an update is slower than the chip."""
+_QUATERNION_BYTES = 16
 _ENDINGS = {90: "found no such filter in its sources, or one with other parameters,"}
 
 
@@ -36,10 +39,9 @@ class HostBuild(Program):
     def run(self, samples: Singles, parameters: Mapping[str, float], period: float) -> Singles:
         if len(self._hangs) > 1:  # each further one would cost another time-out
             raise InputError(f"{self._hangs[0]} (on earlier inputs, so it was not run on this one)")
-        head = [period, *({**self.defaults, **parameters}.values())]
         with tempfile.TemporaryDirectory(prefix="imu-hil-") as name:
             given, made = Path(name, "samples"), Path(name, "quaternions")
-            given.write_bytes(np.array(head, np.float32).tobytes() + samples.tobytes())
+            given.write_bytes(self._input(samples, parameters, period))
             made.touch()
             ending = self._execute(name, [given, made, str(len(self.defaults))], len(samples))
             values = np.fromfile(made, np.float32)
@@ -52,6 +54,52 @@ class HostBuild(Program):
         )
         self._hangs += [message] * (ending == "hung")
         raise InputError(message)
+
+    def laps(
+        self,
+        samples: Singles,
+        head: int,
+        count: int,
+        parameters: Mapping[str, float],
+        period: float,
+    ) -> Generator[Singles]:
+        """The orientations of each of `count` laps of the samples that follow the first `head`.
+
+        They come through a pipe, so none is kept. ChildProcessError says how the program failed.
+        """
+        length = len(samples) - head
+        with tempfile.TemporaryDirectory(prefix="imu-hil-") as folder, ExitStack() as held:
+            given = Path(folder, "samples")
+            given.write_bytes(self._input(samples, parameters, period))
+            words = [str(each) for each in (given, "-", len(self.defaults), count, head)]
+            try:
+                process = held.enter_context(
+                    subprocess.Popen(
+                        [self._path, self._filter, *words],
+                        cwd=folder,
+                        stdin=subprocess.DEVNULL,
+                        stdout=subprocess.PIPE,
+                        stderr=subprocess.DEVNULL,
+                    )
+                )
+            except OSError as error:
+                raise ChildProcessError(f"could not be started ({error.strerror})") from error
+            reader = held.enter_context(ThreadPoolExecutor(1))
+            held.callback(process.kill)  # first, which also ends a read
+            assert process.stdout is not None
+            for size in chain([len(samples)], repeat(length, count - 1)):
+                reading = reader.submit(process.stdout.read, size * _QUATERNION_BYTES)
+                try:
+                    made = reading.result(_PATIENCE_S + _PATIENCE_PER_SAMPLE_S * size)
+                except TimeoutError:
+                    raise ChildProcessError("hung") from None
+                if len(made) < size * _QUATERNION_BYTES:
+                    raise ChildProcessError(_ending(process.wait()) or "ended early")
+                yield np.frombuffer(made, np.float32).reshape(-1, 4)[-length:]
+
+    def _input(self, samples: Singles, parameters: Mapping[str, float], period: float) -> bytes:
+        head = [period, *({**self.defaults, **parameters}.values())]
+        return np.array(head, np.float32).tobytes() + samples.tobytes()
 
     def _execute(self, folder: str, words: list[Path | str], samples: int) -> str | None:
         """How the program went wrong, if it did."""
@@ -69,9 +117,13 @@ class HostBuild(Program):
             return "hung"
         except OSError as error:
             return f"could not be started ({error.strerror})"
-        with suppress(ValueError):
-            return f"crashed ({signal.Signals(-status).name})"
-        return _ENDINGS.get(status, f"ended with status {status}") if status else None
+        return _ending(status)
+
+
+def _ending(status: int) -> str | None:
+    with suppress(ValueError):
+        return f"crashed ({signal.Signals(-status).name})"
+    return _ENDINGS.get(status, f"ended with status {status}") if status else None
 
 
 class EarlierImage(Program):

@@ -19,7 +19,8 @@ from harness.core.errors import FirmwareError, HilError, InputError, explain
 from harness.results.baseline import Baseline, Entry, load_baseline
 from harness.results.regression import judge_regression
 from harness.results.saved_run import save_run
-from harness.scenario import Scenario, load_scenario, scenario_names
+from harness.scenario import Scenario, load_scenario
+from harness.scenario.suites import shipped_files
 from harness.verdict.capture import Criteria
 from harness.verdict.outcome import RunResult, Status, Verdict
 from harness.verdict.run import CheckFailedError, Run
@@ -81,7 +82,7 @@ class Session:
 
     def scenario(self, source: str | Path) -> Scenario:
         """A scenario or recording. The shipped ones and those that the options name are kept."""
-        if isinstance(source, str) and source not in self._inputs and source in scenario_names():
+        if isinstance(source, str) and source not in self._inputs and source in shipped_files():
             self._inputs[source] = load_scenario(source, read_options(self.values))
         return self._inputs.get(source) or load_scenario(source, read_options(self.values))
 
@@ -135,8 +136,7 @@ class Session:
         try:
             run = bench.run(name, scenario, parameters)
         except NotApplicableError as error:
-            verdict = Verdict(check="input", status=Status.NOT_APPLICABLE, message=str(error))
-            raise self._record_unfinished(name, scenario, verdict, command) from error
+            raise self._record_unfinished(name, scenario, error.verdict, command) from error
         except FirmwareError as error:
             verdict = self._crash_verdict(name, scenario, error)
             raise self._record_unfinished(name, scenario, verdict, command) from error
@@ -169,7 +169,7 @@ class Session:
         title = f"{name} on {scenario.name}"
         if verdict.status.passes:
             return SkippedError(f"{title}: {verdict.status}: {verdict.message}")
-        self._crash_streak += 1
+        self._crash_streak += verdict.check == "execution"
         return CheckFailedError(f"{title}: {verdict.message}\nrepeat with: {result.command}")
 
     def judge_regressions(self, accept_command: Callable[[], str]) -> None:
@@ -177,7 +177,7 @@ class Session:
         if self._runs and (baseline := self.baseline) is not None:
             thresholds, accept = self.project.file.regression, accept_command()
             for run in self._runs:
-                now, shipped = self._entry(run, baseline), run.recording.name in scenario_names()
+                now, shipped = self._entry(run, baseline), run.scenario.is_shipped
                 run.record(judge_regression(now, baseline, thresholds, accept, shipped=shipped))
 
     def _entry(self, run: BenchRun, baseline: Baseline) -> Entry:

@@ -9,7 +9,7 @@ from harness.bench.virtual_view import VirtualView
 from harness.board import BoardInfo, BoardOutput
 from harness.build import Firmware
 from harness.build.agent_size import agent_bytes
-from harness.core.arrays import Octets
+from harness.core.arrays import Octets, Singles
 from harness.core.recording import Recording
 from harness.scenario import Scenario, icm20948
 from harness.scenario.lead_in import with_lead_in
@@ -125,6 +125,24 @@ class Streamer:
             gyr_bias=output.gyr_bias,
             lead_in=lead_in,
         )
+
+    def stream(
+        self,
+        filter: str,
+        samples: Singles,
+        overrides: Mapping[str, float],
+        period: float,
+        progress: Callable[[int], None],
+    ) -> BoardOutput:
+        """The bare output of a freshly started firmware, for a run too long to be a capture."""
+        self.reset()
+        self._used = True
+        try:
+            with self.view.explaining():
+                board = self._held.board
+                return board.stream(filter, samples, overrides, progress=progress, period=period)
+        finally:
+            self.view.take_findings()
 
     def _stream(
         self,

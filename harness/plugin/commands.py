@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import pytest
 
 from harness.bench.options import bench
-from harness.bench.options.session import BASELINE, EXCLUDE, INPUT, SAVE_BASELINE, STRICT
+from harness.bench.options.session import BASELINE, EXCLUDE, INPUT, SAVE_BASELINE, STRICT, SUITE
 from harness.bench.options.table import Values, spell
 from harness.core.text import command_line
 
@@ -34,7 +34,7 @@ def repeat_command(item: pytest.Item, values: Values, parameters: Mapping[str, f
 
 def accept_command(item: pytest.Item, values: Values) -> str:
     """The command that makes the figures of this whole session the baseline."""
-    options = (*bench.OPTIONS, EXCLUDE, SAVE_BASELINE)
+    options = (*bench.OPTIONS, SUITE, EXCLUDE, SAVE_BASELINE)
     values = {**values, SAVE_BASELINE.key: values[BASELINE.key]}
     if in_suite(item):
         return command_line(["imu-hil", "check", *values[INPUT.key], *spell(options, values)])

@@ -6,6 +6,8 @@ from harness.scenario.disturbances.faults import (
     Gap,
     GyroBias,
     Mixture,
+    Reading,
+    RepeatedTimestamp,
     Saturation,
     WrongStart,
 )
@@ -18,13 +20,18 @@ from harness.scenario.disturbances.magnetic import (
     PassingMagnet,
 )
 from harness.scenario.disturbances.mechanical import AccelerationPulse, Impact, Vibration
-from harness.scenario.loading import load_scenario, scenario_names
+from harness.scenario.disturbances.thermal import TemperatureSweep
+from harness.scenario.loading import load_scenario
 from harness.scenario.motions import FreeFall, Rest, Slide, Swing, Tumble, Turn, Walk
 from harness.scenario.scenario import Scenario
+from harness.scenario.suites import scenario_names
+from harness.scenario.sustained import BankedTurn, Coning, Sculling, Spin
 
 __all__ = [
     "AccelerationPulse",
     "AttachedMagnet",
+    "BankedTurn",
+    "Coning",
     "Disturbance",
     "Dropout",
     "FieldChange",
@@ -37,11 +44,16 @@ __all__ = [
     "Magnet",
     "Mixture",
     "PassingMagnet",
+    "Reading",
+    "RepeatedTimestamp",
     "Rest",
     "Saturation",
     "Scenario",
+    "Sculling",
     "Slide",
+    "Spin",
     "Swing",
+    "TemperatureSweep",
     "Tumble",
     "Turn",
     "Vibration",

@@ -3,17 +3,12 @@
 from pathlib import Path
 
 from harness.core.errors import InputError, suggest
-from harness.core.paths import scenarios_dir
 from harness.core.recording import Recording
 from harness.core.schema import load_toml
 from harness.readers import ReadOptions, read_recording
 from harness.scenario.scenario import Scenario
 from harness.scenario.spec import Source, Spec
-
-
-def scenario_names() -> list[str]:
-    """The shipped suite."""
-    return sorted(path.stem for path in scenarios_dir().glob("*.toml"))
+from harness.scenario.suites import shipped_files
 
 
 def load_scenario(name_or_path: str | Path, options: ReadOptions | None = None) -> Scenario:
@@ -21,9 +16,9 @@ def load_scenario(name_or_path: str | Path, options: ReadOptions | None = None) 
 
     A shipped name wins over a file of the same name, which "./name" still reaches.
     """
-    names = scenario_names()
+    names = shipped_files()
     if isinstance(name_or_path, str) and name_or_path in names:
-        return _from_file(scenarios_dir() / f"{name_or_path}.toml", options)
+        return _from_file(names[name_or_path], options)
     path = Path(name_or_path)
     if path.suffix.lower() == ".toml":
         return _from_file(path, options)

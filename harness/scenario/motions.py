@@ -29,7 +29,9 @@ class Motion(Part):
         """The orientation and the earth-frame acceleration at each time since it began."""
 
 
-class _Timed(Motion):
+class Timed(Motion):
+    """A motion that is given a duration."""
+
     duration: Duration
 
     @property
@@ -52,7 +54,7 @@ class _Periodic(Motion):
         return extent / 2 - cosine, pace * sine, pace * pace * cosine
 
 
-class Rest(_Timed):
+class Rest(Timed):
     """No movement."""
 
     kind: Literal["rest"] = "rest"
@@ -61,7 +63,7 @@ class Rest(_Timed):
         return np.tile(start, (len(time), 1)), np.zeros((len(time), 3))
 
 
-class FreeFall(_Timed):
+class FreeFall(Timed):
     """A fall without turning, in which the accelerometer feels nothing."""
 
     kind: Literal["free_fall"] = "free_fall"
@@ -70,7 +72,7 @@ class FreeFall(_Timed):
         return np.tile(start, (len(time), 1)), along(Z, np.full(len(time), -GRAVITY))
 
 
-class Turn(_Timed):
+class Turn(Timed):
     """A smooth turn on the spot about an axis of the sensor or of the earth."""
 
     kind: Literal["turn"] = "turn"
@@ -84,7 +86,7 @@ class Turn(_Timed):
         return orientation, np.zeros((len(time), 3))
 
 
-class Tumble(_Timed):
+class Tumble(Timed):
     """Turning on the spot about all three axes at once, by up to `angle` about each."""
 
     kind: Literal["tumble"] = "tumble"
@@ -169,8 +171,3 @@ class Walk(Motion):
         acceleration = (along(X, forward) + along(Z, upward)) / swing_time**2
         course = about(Z, bearing + each * (stride + 0.5))
         return orientation, quaternion.rotate(course, acceleration)
-
-
-AnyMotion = Annotated[
-    Rest | Turn | Tumble | Slide | Swing | Walk | FreeFall, Field(discriminator="kind")
-]

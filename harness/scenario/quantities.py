@@ -31,6 +31,7 @@ _UNITS: dict[str, dict[str, float]] = {
         "ug": STANDARD_GRAVITY * 1e-6,
     },
     "magnetic field": {"uT": 1, "nT": 1e-3, "mT": 1e3, "G": 100, "mG": 0.1},
+    "temperature": {"degC": 1},
     "fraction": {"%": 1e-2, "ppm": 1e-6},
 }
 _UNITS |= {

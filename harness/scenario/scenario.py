@@ -12,10 +12,13 @@ from harness.core.recording import Recording
 from harness.core.schema import validate
 from harness.core.text import one_line
 from harness.scenario.disturbances.base import Disturbance, MisfitError
-from harness.scenario.disturbances.faults import Gap, GyroBias
+from harness.scenario.disturbances.faults import Gap, GyroBias, RepeatedTimestamp
+from harness.scenario.disturbances.thermal import TemperatureSweep
 from harness.scenario.geometry import along
+from harness.scenario.literal import recording_of
 from harness.scenario.part import random_stream
 from harness.scenario.spec import FilterSpec, Spec
+from harness.scenario.suites import scenario_names, shipped_files
 from harness.scenario.trajectory import follow
 
 _USUAL_JITTER = 0.05
@@ -44,11 +47,22 @@ class Scenario:
         return scenario
 
     def _set(self, name: str, origin: str, spec: Spec, source: Recording | None) -> None:
+        if source is None and spec.sample:
+            source = recording_of(name, spec.sample)
         if source is None and not spec.motion:
             raise InputError(f"{origin}: motion: there is none; add a [[motion]] or a [recording]")
         self.name = one_line(name)
         self.description = spec.description
+        self.exposes = spec.exposes
+        """The kind of bug that it is made to show."""
         self.tags = spec.tags
+        self.at_max_rate = spec.at_max_rate
+        """Whether it is made at the highest rate that a filter declares."""
+        self.move_parameters = spec.move_parameters
+        """Whether it is also run with each parameter changed, and with all."""
+        self.only_for = spec.only_for
+        """The filters that it is for, if not for all."""
+        self.soak = spec.soak
         self.raw = spec.raw
         """Whether the samples go to the firmware as ICM-20948 registers."""
         self.synthetic = source is None
@@ -84,6 +98,11 @@ class Scenario:
         return self._origin
 
     @property
+    def is_shipped(self) -> bool:
+        """Whether it is of a shipped suite. A copy of one of `core` counts, by its name."""
+        return self.name in scenario_names() or self._origin == str(shipped_files().get(self.name))
+
+    @property
     def named_filters(self) -> list[str]:
         """The filters that it has a table for."""
         return list(self._spec.filter)
@@ -95,8 +114,8 @@ class Scenario:
 
     @property
     def is_uneven(self) -> bool:
-        """Whether it is made to have gaps, or more jitter than any sensor's clock has."""
-        has_gaps = any(isinstance(each, Gap) for each in self._spec.disturbance)
+        """Whether it is made to have gaps, repeats, or more jitter than any sensor's clock has."""
+        has_gaps = any(isinstance(each, Gap | RepeatedTimestamp) for each in self._spec.disturbance)
         return has_gaps or (self.synthetic and self._spec.sensor.jitter > _USUAL_JITTER)
 
     def at_rate(self, rate: float, *, steady: bool = False) -> Self:
@@ -106,6 +125,17 @@ class Scenario:
         spec = validate(keys | {"rate": rate, "sensor": sensor}, Spec, self._origin)
         changed = self._assemble(self.name, self._origin, spec, None)
         changed.written_rate, changed.raw, changed._notes = self.written_rate, self.raw, self._notes
+        return changed
+
+    def with_drift(self, factor: float) -> Self:
+        """This scenario on a part whose errors follow the temperature so many times as much."""
+        disturbances = tuple(
+            each.magnified(factor) if isinstance(each, TemperatureSweep) else each
+            for each in self._spec.disturbance
+        )
+        changed = copy.copy(self)
+        changed._spec = self._spec.model_copy(update={"disturbance": disturbances})
+        changed._recording = None
         return changed
 
     def with_note(self, note: str) -> Self:
@@ -169,7 +199,7 @@ class Scenario:
     def _exact(self) -> Recording:
         spec = self._spec
         time = spec.sensor.clock(spec.samples, spec.rate, spec.seed)
-        exact = follow(self.name, spec.motion, time, spec.start, spec.field)
+        exact = follow(self.name, spec.motion, time, spec.start, spec.field, spec.substeps)
         return exact if spec.sensor.axes == 9 else replace(exact, mag=None)
 
     def _disturb(self, undisturbed: Recording, *, after_sensor: bool) -> Recording:

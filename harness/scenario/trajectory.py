@@ -1,6 +1,7 @@
 """From motions to what a perfect gyroscope, accelerometer and magnetometer would read."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Annotated
 
 import numpy as np
@@ -38,9 +39,23 @@ class EarthField(Part):
 
 
 def follow(
-    name: str, motions: Sequence[Motion], time: Floats, start: Attitude, field: EarthField
+    name: str,
+    motions: Sequence[Motion],
+    time: Floats,
+    start: Attitude,
+    field: EarthField,
+    substeps: int = 1,
 ) -> Recording:
-    """The exact readings along the motions, one after another, with their truth."""
+    """The exact readings along the motions, one after another, with their truth.
+
+    The gyroscope reads the mean of `substeps` rates. With one, its integral is the truth. With
+    many it is what a real gyroscope reads, whose integral has the coning error.
+    """
+    if substeps > 1:
+        places = np.arange((len(time) - 1) * substeps + 1) / substeps
+        fine = follow(name, motions, np.interp(places, np.arange(len(time)), time), start, field)
+        means = fine.gyr[1:].reshape(-1, substeps, 3).mean(axis=1)
+        return replace(fine.take(slice(None, None, substeps)), gyr=np.vstack((fine.gyr[0], means)))
     truth, acceleration = np.empty((len(time), 4)), np.empty((len(time), 3))
     begins = np.cumsum([0.0, *(motion.seconds for motion in motions[:-1])])
     edges = [*np.searchsorted(time, begins), len(time)]

@@ -35,7 +35,7 @@ def error_angles(
     truth, estimate = _normalised(recording.truth), _normalised(quaternions)
     known, usable = np.isfinite(truth[:, 0]), np.isfinite(estimate[:, 0])
     if not _knows_north(recording, heading):
-        estimate = _aligned(estimate, truth, known & usable & _scored(recording))
+        estimate = aligned(estimate, truth, known & usable & _scored(recording))
     w, x, y, z = np.abs(quaternion.multiply(estimate, quaternion.conjugate(truth))).T
     euler = np.abs((_euler(estimate) - _euler(truth) + np.pi) % (2 * np.pi) - np.pi)
     radians = (
@@ -105,7 +105,7 @@ def _normalised(quaternions: Floats) -> Floats:
     return values / np.where(np.isfinite(norm) & (norm > 0), norm, np.nan)
 
 
-def _aligned(estimate: Floats, truth: Floats, candidates: Flags) -> Floats:
+def aligned(estimate: Floats, truth: Floats, candidates: Flags) -> Floats:
     """The estimate, turned about the vertical to the true heading at the first candidate."""
     if not candidates.any():
         return estimate

@@ -7,10 +7,13 @@ from harness.core.arrays import Integers, Singles
 from harness.core.period import usual_period
 from harness.core.recording import Recording
 from harness.verdict.outcome import Cycles, Record, Setup
+from harness.verdict.wraps import wraps_between
 
 NORM_TOLERANCE = 1e-4
 """A float32 normalisation leaves about 2e-7, the well-known fast inverse square root 2e-3."""
 WIDEST_NORM_TOLERANCE = 0.5
+_NEAR, _SLACK_S = 16, 0.06
+"""A failure is at a wrap within these samples, and the seconds by which a clock may be ahead."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,6 +77,9 @@ class Capture:
         spans = self.recording.disturbances
         kinds = dict.fromkeys(span.kind for span in spans if span.start <= time < span.end)
         during = f", during {' and '.join(kinds)}" if kinds else ""
+        uptime, first = self.recording.time - self.recording.time[0], max(index - _NEAR, 0)
+        if wraps := wraps_between((first, uptime[first]), (index + 1, uptime[index] + _SLACK_S)):
+            during += f", just after {wraps}"
         return f"t = {time:.3f} s (sample {index - self.lead_in}{during})"
 
 
@@ -93,6 +99,11 @@ class Criteria(Record):
     """Whether it is no registered model but a build, which only a bench can run."""
     golden_parameters: dict[str, float] = {}
     agreement_deg: float | None = None
+    beyond_golden: str | None = None
+    """Why the golden model cannot know what the firmware is to compute on this input."""
+    stack_budget_bytes: int | None = None
+    exposes: str = ""
+    """The kind of bug that the input is made to show."""
     budgets: list[Budget] = []
     times_readout: bool = False
     """Whether the getter should have been timed. Runs that 0.1.0 saved know nothing of that."""

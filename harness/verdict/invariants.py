@@ -31,6 +31,8 @@ def non_finite_cause(capture: Capture) -> str | None:
     recent = capture.samples[max(first - _DELAY_SAMPLES, 0) : first + 1]
     if not np.isfinite(recent).all():
         return FROM_NON_FINITE
+    if not recent[:, 0].all():
+        return "the output turns NaN or infinite on a dt of zero; look for a division by dt"
     vectors = {"an accelerometer": recent[:, 4:7], "a magnetometer": recent[:, 7:]}
     if capture.recording.mag is None:
         del vectors["a magnetometer"]

@@ -69,7 +69,7 @@ def _unjudged(capture: Capture, criteria: Criteria, measured: Mapping[str, float
         reason = "the input ends within the declared start-up"
     else:
         reason = "the ground truth has a gap wherever samples are scored"
-    declared = bool(measured and criteria.unlimited)
+    declared = bool((measured or recording.truth is None) and criteria.unlimited)
     return Verdict(check="accuracy", status=Status.NOT_CHECKED, message=reason, declared=declared)
 
 

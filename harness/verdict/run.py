@@ -9,7 +9,7 @@ from typing import Protocol
 from harness.core.arrays import Floats, Integers, Singles
 from harness.core.errors import FirmwareError, InputError, InputReportError, suggest
 from harness.core.recording import Recording
-from harness.verdict.agreement.causes import Trial, explain_disagreement
+from harness.verdict.agreement.causes import Trial, explain_disagreement, with_hint
 from harness.verdict.agreement.comparison import Agreement, judge_agreement
 from harness.verdict.agreement.references import Program, Reference
 from harness.verdict.agreement.registry import find_golden, golden_names
@@ -18,6 +18,7 @@ from harness.verdict.capture import Capture, Criteria
 from harness.verdict.invariants import judge_output, non_finite_cause
 from harness.verdict.limits import accuracy_of, judge_accuracy, meets_limits
 from harness.verdict.outcome import GoldenFigures, RunResult, Status, Verdict
+from harness.verdict.stack import judge_stack
 from harness.verdict.timing import budgets_for, judge_timing, summarise, untimed_readout
 from harness.verdict.trace import make_trace
 from harness.verdict.waivers import as_declared, declaration_for, is_waived, needless_waiver
@@ -128,7 +129,8 @@ class Run:
         __tracebackhide__ = True
         own = budgets_for("", self.capture.setup.clock_hz, cycles, microseconds)
         self.criteria = self.criteria.model_copy(update={"budgets": self.criteria.budgets + own})
-        self.require(*self._judge_timing())
+        stack = judge_stack(self.capture.stack_bytes, self.criteria.stack_budget_bytes)
+        self.require(*self._judge_timing(), *filter(None, [stack]))
 
     def assert_passes(self) -> None:
         """Every check passes that can be made. The result says which could not."""
@@ -142,6 +144,7 @@ class Run:
             self._judge_agreement(),
             judge_accuracy(self.capture, self.criteria, self.accuracy),
             *self._judge_timing(),
+            judge_stack(self.capture.stack_bytes, self.criteria.stack_budget_bytes),
             judge_bias(self.capture, self.criteria),
         ]
         return [self._settled(each) for each in verdicts if each]
@@ -189,7 +192,7 @@ class Run:
         is_astray = verdict.check in ("accuracy", "sample rate") and not verdict.status.passes
         if is_astray and verdict.cause is None and not is_waived(verdict, self.criteria):
             verdict = self._explain_error(verdict)
-        return as_declared(verdict, self.criteria)
+        return as_declared(with_hint(verdict, self.criteria.exposes), self.criteria)
 
     def _explain_error(self, verdict: Verdict) -> Verdict:
         found, cause = self._agreement, non_finite_cause(self.capture)
@@ -213,6 +216,8 @@ class Run:
         status = Status.NOT_CHECKED
         if self.criteria.golden is None:
             reason = NO_GOLDEN
+        elif self.criteria.beyond_golden:
+            status, reason = Status.NOT_APPLICABLE, self.criteria.beyond_golden
         elif first >= len(self.streamed.recording):
             reason = "the input ends within the declared start-up"
         else:

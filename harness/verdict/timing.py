@@ -94,7 +94,8 @@ def judge_timing(streamed: Capture, budgets: list[Budget]) -> Verdict:
         place = "" if readout else f" at {streamed.where(int(cycles.argmax()))}"
         faults["an update outlasts the sample period"] = (
             f"{which}{place} takes {worst:,} cycles ({setup.cycle_label}), but a sample comes "
-            f"every {math.floor(period + 1e-3):,} (if it never runs so fast, declare `rate_hz`)"
+            f"every {math.floor(period + 1e-3):,} (if it never runs so fast, declare `max_rate_hz` "
+            "or `rate_hz`)"
         )
     details = [*faults.values(), *_costliest(streamed.functions)] if faults else [measured]
     if setup.stated_clock_hz:

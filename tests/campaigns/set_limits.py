@@ -8,9 +8,9 @@ import math
 import sys
 
 from harness.core.files import write_atomically
-from harness.core.paths import scenarios_dir
 from harness.golden import MODELS
 from harness.scenario import load_scenario, scenario_names
+from harness.scenario.suites import shipped_files
 from tests.scenario.measuring import accuracy_of
 from tests.scenario.peers import NOT_SOUND, PEERS
 from tests.scenario.plain_filters import SOUND
@@ -21,8 +21,10 @@ METRICS = {
     "vertical_field": ("inclination_rmse_deg", "inclination_max_deg"),
     "spin_while_vertical": ("inclination_rmse_deg", "inclination_max_deg"),
     "reversed_readings": ("total_rmse_deg",),
+    "large_gyro_bias": ("inclination_rmse_deg", "inclination_max_deg"),
 }
 WITHOUT_GENERAL_LIMITS = {
+    "beyond_gyro_range",
     "long_steps",
     "reversed_readings",
     "staggered_sensors",
@@ -30,6 +32,19 @@ WITHOUT_GENERAL_LIMITS = {
     "start_on_its_back",
     "upside_down_start",
 }
+
+BIAS_ERROR_DEG_S = {"large_gyro_bias": 4.4}
+"""A sound estimator may refuse so large a bias, but must not add to it."""
+
+_OUTRUN = "locks out: the bias carries the error beyond its kernel before it is learnt"
+_KNOCKED = "it weighs every accelerometer reading alike, so one of 16 g tilts it far"
+KNOWN_LIMITS = {
+    "acc_range": {"eskf": _KNOCKED},
+    "raw_acc_range": {"eskf": _KNOCKED},
+    "large_gyro_bias": dict.fromkeys(("cgd", "cdoe", "mkmc"), _OUTRUN),
+    "raw_temperature_sweep": dict.fromkeys(("cgd", "cdoe", "mkmc"), _OUTRUN),
+}
+"""Beyond `core`, a filter of ours that misses the general limits needs a reason here."""
 
 GENERAL_RECOVERY_S = 45
 PROMISED_RECOVERY_S = {"acdoe": 30}
@@ -53,6 +68,7 @@ def inline(limits):
 
 def accuracy_lines(scenario):
     metrics = METRICS.get(scenario.name, USUAL_METRICS)
+    general = {}
     if scenario.name not in WITHOUT_GENERAL_LIMITS:
         filters = (SOUND | PEERS).items()
         sound = [
@@ -60,16 +76,23 @@ def accuracy_lines(scenario):
             for name, each in filters
             if (name, scenario.name) not in NOT_SOUND
         ]
+        general = {key: math.ceil(1.5 * max(each[key] for each in sound) + 1) for key in metrics}
         yield "[limits]"
-        for metric in metrics:
-            yield f"{metric} = {math.ceil(1.5 * max(each[metric] for each in sound) + 1)}"
+        yield from (f"{metric} = {limit}" for metric, limit in general.items())
+        if bias_error := BIAS_ERROR_DEG_S.get(scenario.name):
+            yield f"gyr_bias_error_deg_s = {bias_error}"
     retuned = any(map(scenario.parameters_for, MODELS))
     if not retuned:
         yield from ("", "[filter]")
     for name, model in MODELS.items():
         measured = accuracy_of(model, scenario)
         limits = {metric: rounded_up(1.25 * measured[metric] + 0.2) for metric in metrics}
-        if retuned:  # TOML lets only a header add to a table that a header has opened
+        misses = any(measured[metric] > limit for metric, limit in general.items())
+        if misses and scenario.name not in scenario_names():
+            reason = KNOWN_LIMITS.get(scenario.name, {}).get(name)
+            assert reason, f"{name} misses the general limits of {scenario.name}: {measured}"
+            yield f'{name}.known_limit = "{reason}"'
+        elif retuned:  # TOML lets only a header add to a table that a header has opened
             yield from ("", f"[filter.{name}.limits]")
             yield from (f"{metric} = {limit:g}" for metric, limit in limits.items())
         else:
@@ -90,8 +113,10 @@ def lockout_lines(scenario):
 
 
 def main():
-    for name in sys.argv[1:] or scenario_names():
-        scenario, path = load_scenario(name), scenarios_dir() / f"{name}.toml"
+    for name in sys.argv[1:] or shipped_files():
+        scenario, path = load_scenario(name), shipped_files()[name]
+        if not scenario.synthetic:  # it spells out its samples, and has no truth
+            continue
         lines = (lockout_lines if "lockout" in scenario.tags else accuracy_lines)(scenario)
         definition = path.read_text(encoding="utf-8").partition(HEADING)[0].rstrip()
         write_atomically(path, f"{definition}\n\n{HEADING}" + "\n".join(lines).lstrip() + "\n")

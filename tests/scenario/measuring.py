@@ -2,7 +2,7 @@
 
 from harness.golden import GoldenModel
 from harness.scenario import icm20948
-from harness.verdict.accuracy import measure_accuracy
+from harness.verdict.accuracy import METRICS, measure_accuracy
 
 
 def accuracy_of(model, scenario):
@@ -16,5 +16,5 @@ def accuracy_of(model, scenario):
 
 def missed_limits(name, model, scenario):
     measured = accuracy_of(model, scenario)
-    limits = scenario.limits_for(name).items()
+    limits = [each for each in scenario.limits_for(name).items() if each[0] in METRICS]
     return {metric: measured[metric] for metric, limit in limits if not measured[metric] <= limit}

@@ -35,7 +35,7 @@ def load(tmp_path):
         (MAGNET + "strength = -4", "disturbance[1].strength", 'nearest valid value is "0 uT"'),
         (MAGNET + "strength = true", "disturbance[1].strength", "not a quantity"),
         (MAGNET + "strength = nan", "disturbance[1].strength", "not a quantity"),
-        (MAGNET + "strength = " + "9" * 400, "disturbance[1].strength", "nearest valid"),
+        (MAGNET + "strength = " + "9" * 90, "disturbance[1].strength", "nearest valid"),
         (MAGNET + 'strength = 4\ndirection = "wets"', "disturbance[1].direction", "'west'"),
         (MAGNET + "strength = 4\ndirection = [0, 0, 0]", "disturbance[1].direction", '"north"'),
         (MAGNET + "strength = 4\nstart = 3", "disturbance[1]", "start earlier"),

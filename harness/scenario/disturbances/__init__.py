@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from harness.scenario.disturbances import faults, magnetic, mechanical
+from harness.scenario.disturbances import faults, magnetic, mechanical, thermal
 
 AnyDisturbance = Annotated[
     mechanical.AccelerationPulse
@@ -21,6 +21,9 @@ AnyDisturbance = Annotated[
     | faults.GyroBias
     | faults.Dropout
     | faults.WrongStart
+    | faults.Reading
+    | faults.RepeatedTimestamp
+    | thermal.TemperatureSweep
     | faults.Gap,
     Field(discriminator="kind"),
 ]

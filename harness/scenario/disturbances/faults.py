@@ -1,9 +1,10 @@
 """Faults of the sensor and of the path from it to the filter."""
 
-from typing import Literal
+from dataclasses import replace
+from typing import Annotated, Literal
 
 import numpy as np
-from pydantic import ValidationInfo, field_validator
+from pydantic import Field, ValidationInfo, field_validator
 
 from harness.core import quaternion
 from harness.core.recording import Recording
@@ -33,7 +34,7 @@ class _OfOneSensor(_Fault):
 
     sensor: SensorName
 
-    @field_validator("noise", "bound", "range", mode="before", check_fields=False)
+    @field_validator("noise", "bound", "range", "value", mode="before", check_fields=False)
     @classmethod
     def _in_the_sensors_unit(cls, value: object, info: ValidationInfo) -> float:
         if "sensor" not in info.data:  # which is an error of its own
@@ -69,6 +70,18 @@ class Saturation(_OfOneSensor):
     def act(self, scene: Scene) -> Recording:
         clipped = np.clip(scene.readings(self.sensor), -self.range, self.range)
         return scene.with_readings(**{self.sensor: clipped})
+
+
+class Reading(_OfOneSensor):
+    """One sensor reads `value` along `direction`, whatever happens to it."""
+
+    kind: Literal["reading"] = "reading"
+    value: float
+    direction: Direction = Z
+
+    def act(self, scene: Scene) -> Recording:
+        vectors = along(self.direction, np.full(len(scene.readings(self.sensor)), self.value))
+        return scene.with_readings(**{self.sensor: vectors})
 
 
 class GyroBias(_Fault):
@@ -131,3 +144,18 @@ class Gap(_Fault):
         if scene.rows.start == 0 or scene.rows.stop == len(recording):
             raise MisfitError("a gap needs samples on both sides; start later or end earlier")
         return recording.take(np.delete(np.arange(len(recording)), scene.rows))
+
+
+class RepeatedTimestamp(_Fault):
+    """The `count` samples after `start` keep its timestamp, as those read in one burst may."""
+
+    kind: Literal["repeated_timestamp"] = "repeated_timestamp"
+    duration: Duration = 1.0
+    count: Annotated[int, Field(ge=1, strict=True)] = 1
+
+    def act(self, scene: Scene) -> Recording:
+        time, first = scene.recording.time.copy(), scene.rows.start
+        if first + self.count + 1 >= len(time):
+            raise MisfitError("a repeat needs later samples; start earlier or lower count")
+        time[first : first + self.count + 1] = time[first]
+        return replace(scene.recording, time=time, repeats_times=True)

@@ -21,7 +21,7 @@ from harness.verdict.agreement.rounding import WIDEST, angles
 from harness.verdict.agreement.suspects import NO_BUG, Suspect
 from harness.verdict.capture import Capture
 from harness.verdict.figures import rounded_up
-from harness.verdict.outcome import Verdict
+from harness.verdict.outcome import Status, Verdict
 
 NO_SUSPECT = "none of the usual suspects explains it"
 OWN_START = "it differs only in how it starts; if that is meant, declare `settle_s` in imu-hil.toml"
@@ -127,6 +127,18 @@ def explain_disagreement(
         hint = f" (if that is meant, `agreement_deg = {rounded_up(worst)}` allows it)"
         verdict = verdict.model_copy(update={"message": verdict.message + hint})
     return verdict.explained(cause)
+
+
+def with_hint(verdict: Verdict, exposes: str) -> Verdict:
+    """A failure for which no cause was found, with the kind of bug that its input is made for."""
+    hint = f" (this input is made to show {exposes})"
+    is_open = verdict.cause in ("", _ONLY_HERE) and verdict.status is Status.FAILED
+    if not (exposes and is_open) or hint in verdict.message:
+        return verdict
+    ending = f"; {verdict.cause}" if verdict.cause else ""
+    return verdict.model_copy(
+        update={"message": verdict.message.removesuffix(ending) + hint + ending}
+    )
 
 
 def _left_dead_band(found: Agreement, capture: Capture, reference: Reference) -> bool:

@@ -102,5 +102,5 @@ def _is_lively(scatter: Floats) -> bool:
 def _nudged(samples: Singles | Floats, random: np.random.Generator) -> Floats:
     rows = nudge_samples(samples, random)
     turns = JITTER * random.standard_normal((len(rows), 3)) + CREEP * random.standard_normal(3)
-    rows[:, 1:4] += turns / np.maximum(rows[:, :1], EPSILON)
+    rows[:, 1:4] += turns / np.where(rows[:, :1] > 0, np.maximum(rows[:, :1], EPSILON), np.inf)
     return rows

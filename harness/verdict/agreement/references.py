@@ -121,4 +121,4 @@ def _step_through(model: Any, samples: Floats) -> list[Floats]:
 def _as_recording(name: str, samples: Floats) -> Recording:
     time = np.cumsum(samples[:, 0]) - samples[0, 0]
     mag = samples[:, 7:] if samples[:, 7:].any() else None
-    return Recording(name, time, samples[:, 1:4], samples[:, 4:7], mag)
+    return Recording(name, time, samples[:, 1:4], samples[:, 4:7], mag, repeats_times=True)
