@@ -23,6 +23,7 @@ CHANGE_FACTOR, CHANGE_DEG = 3.0, 0.1
 """The same for its difference from the lap before, against that of recent laps. This is far
 stricter, and counts only just after a wrap."""
 _RECENT_LAPS = 8
+_TICK = 1e-6  # s
 _COARSE_TIME = 1 / 64
 """Of dt: a float that holds the uptime is a suspect once its steps are this large."""
 
@@ -106,8 +107,9 @@ class Laps:
         return Verdict(check="uptime", status=Status.FAILED, message=message).explained(cause)
 
     def _wraps_before(self, sample: int) -> str:
-        """Within a lap, since an error takes time to grow. A clock may be a step ahead."""
-        return wraps_between(self.moment(max(sample - self.length, 0)), self.moment(sample + 1))
+        """Within a lap, since an error takes time to grow, and by a clock that rounds each dt."""
+        (first, since), (last, until) = map(self.moment, (max(sample - self.length, 0), sample + 1))
+        return wraps_between((first, since - last * _TICK), (last, until + last * _TICK))
 
 
 def _degrees(first: Floats, second: Floats) -> Floats:

@@ -30,7 +30,7 @@ def off_by(axis, degrees):
 
 def test_a_scenario_can_limit_every_metric():
     assert set(measure_accuracy(off_by("z", 1), recording())) == set(METRICS)
-    assert tuple(Limits.model_fields) == METRICS
+    assert tuple(Limits.model_fields) == (*METRICS, "gyr_bias_error_deg_s")
 
 
 def test_errors_follow_the_formulas_of_broad():

@@ -4,6 +4,7 @@ The suspects are tried once, on a short trial made to tell them apart. An input 
 would fit many. A run is then given a culprit only if that explains the whole of it too.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,6 +13,7 @@ import numpy as np
 
 from harness.core.errors import InputError
 from harness.core.readings import has_direction
+from harness.core.units import STANDARD_GRAVITY
 from harness.golden import GoldenModel
 from harness.verdict.agreement.comparison import Agreement, judge_agreement, known_windows
 from harness.verdict.agreement.diagnosis import evidence_of, find_culprits
@@ -30,6 +32,12 @@ _ONLY_HERE = f"it agrees on a plain tumble but not on this input, and {NO_SUSPEC
 _SECOND_CAUSE = "besides {}, something else differs on this input"
 _LONGEST_SEARCH = {True: 30_000, False: 1_500}
 """By whether the model is compiled. Some five hundred runs of more would take minutes."""
+_LARGE_READINGS = (
+    ("gyroscope", 1, math.degrees(1), "°/s", 200),
+    ("accelerometer", 4, 1 / STANDARD_GRAVITY, "g", 2),
+    ("magnetometer", 7, 1.0, "µT", 100),
+)
+"""A sensor's first column in a sample, the unit that it is told in, and its usual reach."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,6 +131,8 @@ def explain_disagreement(
         is_everywhere = trial.disagrees and not (first and trial.has_own_start)
         cause = _EVERYWHERE if is_everywhere else _ONLY_HERE
     verdict = found.verdict
+    if cause == _ONLY_HERE and (record := _record_reading(capture, sample)):
+        verdict = verdict.model_copy(update={"message": f"{verdict.message}; {record}"})
     if cause != OWN_START and 0 < (worst := found.degrees.max()) < np.degrees(WIDEST):
         hint = f" (if that is meant, `agreement_deg = {rounded_up(worst)}` allows it)"
         verdict = verdict.model_copy(update={"message": verdict.message + hint})
@@ -139,6 +149,18 @@ def with_hint(verdict: Verdict, exposes: str) -> Verdict:
     return verdict.model_copy(
         update={"message": verdict.message.removesuffix(ending) + hint + ending}
     )
+
+
+def _record_reading(capture: Capture, sample: int) -> str | None:
+    """A large reading at the departure, if no earlier one of its sensor was as large."""
+    for name, first, factor, unit, usual in _LARGE_READINGS:
+        readings = np.nan_to_num(
+            capture.samples[: sample + 1, first : first + 3], posinf=0, neginf=0
+        )
+        row, axis = np.unravel_index(np.abs(readings).argmax(), readings.shape)
+        if sample - row <= 1 and abs(value := factor * float(readings[row, axis])) > usual:
+            return f"it departs as the {name} first reads {value:.4g} {unit}, on {'xyz'[axis]}"
+    return None
 
 
 def _left_dead_band(found: Agreement, capture: Capture, reference: Reference) -> bool:
