@@ -2,7 +2,7 @@
  *
  * usage: program FILTER SAMPLES QUATERNIONS PARAMETER_COUNT [LAPS HEAD]
  * SAMPLES holds floats: the sample period, the parameters, then a HilSample after another. With
- * LAPS, those after the first HEAD are fed that often, and the quaternions go to standard output. */
+ * LAPS, those after the first HEAD are fed that often, and quaternions go to standard output. */
 #include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>

@@ -137,7 +137,7 @@ class Inquiry:
             return None
         return (
             experiments.wrong_convention
-            or self._own_start(capture)
+            or (None if "recovery_s" in criteria.limits else self._own_start(capture))
             or self._own_heading(capture, criteria)
         )
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from harness.bench.project import FilterSettings
 from harness.core.errors import InputError, suggest
+from harness.core.recording import Recording
 from harness.golden import MODELS
 from harness.scenario import Scenario
 from harness.scenario.resampling import made_finite, resampled
@@ -89,13 +90,18 @@ def limits_of(scenario: Scenario, filter_name: str, is_retuned: bool) -> dict[st
         return scenario.limits_for(filter_name)
     if scenario.rate == scenario.written_rate:
         return scenario.limits_for("" if is_retuned else filter_name)
-    lag = max(1 / scenario.rate - 1 / scenario.written_rate, 0)
-    gyr = np.nan_to_num(scenario.recording().gyr, posinf=0, neginf=0)
-    turns = np.degrees(np.linalg.norm(gyr, axis=1)) * lag
+    lag = 1 / scenario.rate - 1 / scenario.written_rate
+    return with_lag(scenario.limits_for(""), scenario.recording(), lag)
+
+
+def with_lag(limits: dict[str, float], recording: Recording, lag: float) -> dict[str, float]:
+    """These limits for an output that is `lag` seconds later."""
+    gyr = np.nan_to_num(recording.gyr, posinf=0, neginf=0)
+    turns = np.degrees(np.linalg.norm(gyr, axis=1)) * max(lag, 0)
     more = {"max_deg": float(turns.max()), "rmse_deg": math.sqrt(np.mean(turns**2))}
     return {
         metric: round(limit + more.get(metric.partition("_")[2], 0), 1)
-        for metric, limit in scenario.limits_for("").items()
+        for metric, limit in limits.items()
     }
 
 

@@ -13,7 +13,7 @@ from harness.verdict.agreement.registry import find_golden
 from harness.verdict.capture import Capture, Criteria
 from harness.verdict.timing import budgets_for
 
-_NO_GENERAL_LIMITS = "sound filters differ too much on this scenario for it to have general limits"
+NO_GENERAL_LIMITS = "sound filters differ too much on this scenario for it to have general limits"
 
 
 @dataclass(frozen=True)
@@ -70,12 +70,13 @@ class Subject:
             times_readout=True,
             limits=limits,
             known_limit=scenario.known_limit(name) or scenario.known_limit(golden.name or name),
-            unlimited=_NO_GENERAL_LIMITS if scenario.is_shipped else None,
+            unlimited=NO_GENERAL_LIMITS if scenario.is_shipped else None,
             gyr_bias=scenario.gyr_bias(),
             gyr_bias_error_deg_s=bias_error,
             true_heading=self.knows_north,
             norm_tolerance=settings.norm_tolerance,
             waiver=settings.waiver_for(scenario.name),
+            waived_by_pattern=scenario.name not in settings.waive,
             unchecked=settings.unchecked,
             strict=self.strict,
         )

@@ -1,6 +1,7 @@
 """Scenarios: seeded synthetic motion or recordings, with disturbances and accuracy limits."""
 
 from harness.scenario.disturbances.base import Disturbance
+from harness.scenario.disturbances.bus import NoAcknowledge, SensorReset, StuckLine
 from harness.scenario.disturbances.faults import (
     Dropout,
     Gap,
@@ -43,6 +44,7 @@ __all__ = [
     "IronPlate",
     "Magnet",
     "Mixture",
+    "NoAcknowledge",
     "PassingMagnet",
     "Reading",
     "RepeatedTimestamp",
@@ -50,8 +52,10 @@ __all__ = [
     "Saturation",
     "Scenario",
     "Sculling",
+    "SensorReset",
     "Slide",
     "Spin",
+    "StuckLine",
     "Swing",
     "TemperatureSweep",
     "Tumble",

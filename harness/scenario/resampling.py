@@ -40,7 +40,7 @@ def resampled(recording: Recording, rate: float) -> Recording:
         gyr=np.where(np.isfinite(recording.gyr[nearest]), gyr, recording.gyr[nearest]),
         acc=np.where(np.isfinite(recording.acc[nearest]), acc, recording.acc[nearest]),
         mag=None if recording.mag is None else _latest_readings(recording.mag, nearest),
-        truth=None if recording.truth is None else _between(recording.truth, place),
+        truth=None if recording.truth is None else orientations_between(recording.truth, place),
         scored=None if recording.scored is None else recording.scored[nearest],
         temperature=None if recording.temperature is None else recording.temperature[nearest],
         extra={name: values[nearest] for name, values in recording.extra.items()},
@@ -81,7 +81,8 @@ def _latest_readings(mag: Floats, nearest: Integers) -> Floats:
     return np.where(is_new[:, None], mag[latest], mag[nearest])
 
 
-def _between(truth: Floats, place: Floats) -> Floats:
+def orientations_between(truth: Floats, place: Floats) -> Floats:
+    """Orientations at fractional row numbers."""
     before, after = truth[np.floor(place).astype(int)], truth[np.ceil(place).astype(int)]
     after = after * np.where((before * after).sum(axis=1, keepdims=True) < 0, -1, 1)
     mixed: Floats = before + (place % 1)[:, None] * (after - before)

@@ -120,6 +120,7 @@ class Criteria(Record):
     norm_tolerance: float = NORM_TOLERANCE
     waiver: str | None = None
     """Why this input's failures are accepted."""
+    waived_by_pattern: bool = False
     unchecked: dict[str, str] = {}
     """The checks that may go unmade, each with the project's reason."""
     strict: bool = False

@@ -115,4 +115,5 @@ class Laps:
 def _degrees(first: Floats, second: Floats) -> Floats:
     """Between unit quaternions. It is exact enough here, and far faster than `angle_between`."""
     cosines = np.minimum(np.abs(np.einsum("ij,ij->i", first, second)), 1)
-    return np.degrees(2 * np.arccos(cosines))
+    degrees: Floats = np.degrees(2 * np.arccos(cosines))
+    return degrees

@@ -55,4 +55,6 @@ def needless_waiver(verdicts: Iterable[Verdict], criteria: Criteria) -> Verdict 
     ):
         return None
     message = "the input passes, so its entry in `waive` is no longer needed"
+    if criteria.waived_by_pattern:
+        message = "the input passes, so the pattern in `waive` need not cover it"
     return Verdict(check="waiver", status=Status.IMPROVED, message=message)

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from harness.scenario.disturbances import faults, magnetic, mechanical, thermal
+from harness.scenario.disturbances import bus, faults, magnetic, mechanical, thermal
 
 AnyDisturbance = Annotated[
     mechanical.AccelerationPulse
@@ -24,6 +24,9 @@ AnyDisturbance = Annotated[
     | faults.Reading
     | faults.RepeatedTimestamp
     | thermal.TemperatureSweep
+    | bus.NoAcknowledge
+    | bus.StuckLine
+    | bus.SensorReset
     | faults.Gap,
     Field(discriminator="kind"),
 ]

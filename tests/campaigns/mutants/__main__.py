@@ -1,4 +1,4 @@
-"""Measure the acceptance suite's power: python -m tests.campaigns.mutants. See docs/internals/mutants.md."""
+"""Measure the acceptance suite's power. See docs/internals/mutants.md."""
 
 import argparse
 import multiprocessing
