@@ -1,6 +1,7 @@
 """The closing table and messages of a session."""
 
 import io
+import json
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
@@ -60,7 +61,8 @@ def show_summary(
     remarks = [str(each) for each in (*findings.remarks(runs), *findings.gaps(results))]
     lines = [*(["", *remarks] if remarks else ()), *(_failures(runs) if failures else ())]
     lines += coverage.summary(results.coverage)
-    lines += ["", *(wording.describe(setup) for setup in wording.setups(results)), *written]
+    lines += ["", *(wording.describe(setup) for setup in wording.setups(results))]
+    lines += [*written, *wording.wider_suites(results)]
     for line in lines:
         console.print(printable(line), soft_wrap=True)
     style = "bold red" if results.exit_status else "bold green"
@@ -130,7 +132,8 @@ def _failures(runs: list[RunResult]) -> Iterator[str]:
         yield from ("  " + line.replace("\n", "\n  | ") for line in lines)
         first = failure.examples[0][0]
         if all(each.may_be_waived for each in block):
-            yield f'  if that cannot matter: waive = {{ "{first.scenario}" = "why" }}'
+            entries = (f'{json.dumps(name, ensure_ascii=False)} = "why"' for name in failure.inputs)
+            yield f"  if that cannot matter: waive = {{ {', '.join(entries)} }}"
         if first.command:
             yield f"  repeat with: {first.command}"
         if first.replay:

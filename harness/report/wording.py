@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Iterable
 
+from harness.results.baseline import FIRST_SUITE
 from harness.results.results_file import Results
 from harness.verdict.outcome import RunResult, Setup, Status
 from harness.verdict.timing import counted_readout
@@ -50,6 +51,16 @@ def some(names: Iterable[str], most: int = MOST_LISTED) -> str:
     distinct = list(dict.fromkeys(names))
     more = f" and {len(distinct) - most} more" if len(distinct) > most else ""
     return ", ".join(distinct[:most]) + more
+
+
+def wider_suites(results: Results) -> list[str]:
+    """After a run of the core suite, a line on what that leaves out."""
+    if {*(run.scenario for run in results.runs), *results.excluded} != set(FIRST_SUITE):
+        return []
+    return [
+        "This was the core suite. --suite full adds high rates, the ends of each range, "
+        "temperature and parameters; --suite soak adds long uptimes."
+    ]
 
 
 def setups(results: Results) -> list[Setup]:

@@ -143,3 +143,9 @@ def test_the_table_shows_the_difference_that_was_judged(results):
     row = summary_text(results.model_copy(update={"runs": [run]}), []).splitlines()[3]
     assert run.golden.max_deg > 10 * run.golden.judged_deg
     assert float(row.split()[-2]) == pytest.approx(run.golden.window_max_deg, rel=0.06)
+
+
+def test_only_a_run_of_the_core_suite_ends_by_naming_the_wider_ones(results):
+    assert "--suite full" in summary_text(results, []).splitlines()[-2]
+    fewer = results.model_copy(update={"runs": results.runs[7:]})
+    assert "--suite" not in summary_text(fewer, [])
