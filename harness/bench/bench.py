@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import Self
 
 from harness.bench.boards import HeldBoard, given_firmware, take_board
 from harness.bench.experiments import Experiments, Inquiry
@@ -20,7 +19,9 @@ from harness.bench.parameters import check_given, overrides_for
 from harness.bench.project import Project
 from harness.bench.streamer import Streamer, Timing
 from harness.bench.subject import Subject
+from harness.board import BoardInfo
 from harness.build import Firmware
+from harness.core.arrays import Floats, Singles
 from harness.core.errors import FirmwareError, InputError, suggest
 from harness.core.recording import Recording
 from harness.scenario import Scenario, load_scenario
@@ -39,6 +40,10 @@ class BenchRun(Run):
     scenario: Scenario
     """The input as it was asked for."""
 
+    def estimate(self) -> tuple[Recording, Singles | Floats]:
+        """The input, and the orientation after each of its samples."""
+        return self.recording, self.quaternions
+
 
 class Bench:
     """Runs the filters of one firmware on one board."""
@@ -54,15 +59,20 @@ class Bench:
         firmware: Firmware,
         vintage: Vintage | None = None,
     ) -> None:
+        self._streamer = Streamer(held, firmware, vintage.cycle_model if vintage else None)
+        self._prepare(values, project, firmware, self._streamer.info)
+
+    def _prepare(
+        self, values: Values, project: Project, firmware: Firmware, info: BoardInfo
+    ) -> None:
         self.project = project
         self.firmware = firmware
         self.repeats = 1
         """How often each run is timed."""
         self.progress: Callable[[int, int], None] = lambda done, total: None
-        self._values, self._held = values, held
+        self._values = values
         self._given = given_parameters(values)
-        self._streamer = Streamer(held, firmware, vintage.cycle_model if vintage else None)
-        self.info = self._streamer.info
+        self.info = info
         self.resources = ExitStack()
         """What the golden models hold."""
         self.goldens = Goldens(project, self.resources)
@@ -74,9 +84,15 @@ class Bench:
 
     @classmethod
     @contextmanager
-    def from_options(cls, values: Values, project: Project | None = None) -> Iterator[Self]:
+    def from_options(cls, values: Values, project: Project | None = None) -> Iterator["Bench"]:
         """Take the board, build or read the firmware, and flash it."""
         project = project or Project.find(values)
+        if project.file.image:
+            from harness.bench.image.bench import ImageBench
+
+            with ImageBench.of(values, project) as on_image:
+                yield on_image
+            return
         settings = build_settings(values, project.build_settings)
         idle = [name for name in cls.BUILD_OPTIONS if values.get(name)]
         if idle and values.get("firmware"):

@@ -15,6 +15,7 @@ from pydantic import (
     model_validator,
 )
 
+from harness.bench.image.settings import ImageSettings, OutputSettings
 from harness.bench.options.table import Values
 from harness.build import BuildSettings
 from harness.core.errors import suggest
@@ -26,7 +27,7 @@ from harness.verdict.waivers import CHECKS
 FILE_NAME = "imu-hil.toml"
 
 
-class FilterSettings(Schema):
+class FilterSettings(OutputSettings):
     """A `[filter.NAME]` table."""
 
     golden: str | None = None
@@ -55,7 +56,7 @@ class FilterSettings(Schema):
     unchecked: dict[str, str] = Field(default_factory=dict)
     """Checks that strict mode lets go unmade."""
 
-    @field_validator("waive", "unchecked", mode="before")
+    @field_validator("waive", "unchecked", "tolerate", mode="before")
     @classmethod
     def _give_reasons(cls, table: object) -> object:
         reasons = table.values() if isinstance(table, dict) else [None]
@@ -99,9 +100,26 @@ class ProjectFile(Document):
     """The content of imu-hil.toml."""
 
     firmware: BuildSettings = BuildSettings()
+    image: ImageSettings | None = None
     filter: dict[str, FilterSettings] = Field(default_factory=dict)
     check: CheckSettings = CheckSettings()
     regression: Thresholds = Thresholds()
+
+    @model_validator(mode="after")
+    def _outputs_go_with_an_image(self) -> Self:
+        if self.image and not self.filter:
+            raise ValueError('image: say where its output is, as in [filter.app] quaternion = "q"')
+        if self.image and self.firmware.sources:
+            raise ValueError("firmware.sources: an [image] is not built here; keep one of them")
+        for name, each in self.filter.items():
+            if self.image and not (each.quaternion or each.euler):
+                raise ValueError(f"filter.{name}: name the image's output in quaternion or euler")
+            if self.image and (each.golden_firmware or each.golden == "host"):
+                raise ValueError(f"filter.{name}: an image's golden model must be one in Python")
+            stray = sorted(each.model_fields_set & OutputSettings.model_fields.keys())
+            if stray and not self.image:
+                raise ValueError(f"filter.{name}.{stray[0]}: is for an [image]; add that table")
+        return self
 
 
 @dataclass(frozen=True)

@@ -33,6 +33,11 @@ _SILICON_REPEATS = 5
 _MOST_REPEATS = 1000
 _CRASHES_IN_A_ROW = 3
 """After these the session stops: each further hang would cost another time-out."""
+_UNTIMED = Verdict(
+    check="regression",
+    status=Status.NOT_COMPARABLE,
+    message="a baseline holds cycles, and no function of the image is timed; name its `function`",
+)
 
 
 class SkippedError(InputError):
@@ -177,6 +182,9 @@ class Session:
         if self._runs and (baseline := self.baseline) is not None:
             thresholds, accept = self.project.file.regression, accept_command()
             for run in self._runs:
+                if run.result.cycles is None:
+                    run.record(_UNTIMED)
+                    continue
                 now, shipped = self._entry(run, baseline), run.scenario.is_shipped
                 run.record(judge_regression(now, baseline, thresholds, accept, shipped=shipped))
 

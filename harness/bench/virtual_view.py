@@ -1,7 +1,7 @@
 """What only a virtual board in this process can tell: broken rules and cycles by function."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 
 import numpy as np
@@ -84,8 +84,17 @@ class VirtualView:
             yield profile
         finally:
             by_address = self._board.stop_profile()
-        rows = defaultdict(list)
-        for address, causes in by_address.items():
-            rows[self._firmware.function_at(address) or "(no symbol)"].append(causes)
-        for name, counted in rows.items():
-            profile[name] = CycleCauses(*(np.sum(counted, axis=0) / updates).tolist())
+        profile |= by_function(by_address, self._firmware, updates)
+
+
+def by_function(
+    by_address: Mapping[int, CycleCauses], firmware: Firmware, updates: int
+) -> dict[str, CycleCauses]:
+    """Each function's cycles per update."""
+    rows = defaultdict(list)
+    for address, causes in by_address.items():
+        rows[firmware.function_at(address) or "(no symbol)"].append(causes)
+    return {
+        name: CycleCauses(*(np.sum(counted, axis=0) / updates).tolist())
+        for name, counted in rows.items()
+    }

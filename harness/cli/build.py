@@ -9,6 +9,7 @@ from harness.bench.options.bench import CONFIG
 from harness.bench.options.table import add_options
 from harness.bench.project import Project
 from harness.build import build_firmware, save_firmware
+from harness.core.errors import InputError
 
 _FOR_RUNNING = ("target", "start-up")
 
@@ -32,7 +33,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     """Build, and say what was built."""
     values = vars(arguments)
-    firmware = build_firmware(options.build_settings(values, Project.find(values).build_settings))
+    project = Project.find(values)
+    if project.file.image:
+        raise InputError(
+            f"{project.path}: an [image] is taken as it is; build it with its own tools"
+        )
+    firmware = build_firmware(options.build_settings(values, project.build_settings))
     sys.stderr.write(firmware.warnings)
     save_firmware(firmware, arguments.out)
     print(

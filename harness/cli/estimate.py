@@ -39,6 +39,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     values = vars(arguments)
+    if not arguments.filter and (project := Project.find(values).file).image:
+        arguments.filter = list(project.filter)
     if len(arguments.filter) != 1:
         raise InputError(f"give --filter once; choose from {', '.join(golden_names())}")
     if arguments.out.exists() and Path(arguments.input).resolve() == arguments.out.resolve():
@@ -80,7 +82,7 @@ def _on_golden(name: str, scenario: Scenario, values: Values) -> tuple[Recording
     return recording, Reference(name, golden, parameters).run(recording.samples())
 
 
-def _on_board(name: str, scenario: Scenario, values: Values) -> tuple[Recording, Singles]:
+def _on_board(name: str, scenario: Scenario, values: Values) -> tuple[Recording, Singles | Floats]:
     from harness.bench.bench import Bench
 
     with ProgressBar() as bar, Bench.from_options(values) as bench:
@@ -88,4 +90,4 @@ def _on_board(name: str, scenario: Scenario, values: Values) -> tuple[Recording,
         bench.progress = bar.pytest_hil_progress
         made = bench.run(name, scenario)
     made.require(*made.verdicts.values())
-    return made.recording, made.quaternions
+    return made.estimate()

@@ -10,6 +10,7 @@ from harness.core.errors import FirmwareError, InputError
 from harness.report import wording
 from harness.report.profile import show_profile
 from harness.report.terminal import make_console
+from harness.verdict.image.run import NO_AGENT
 
 DEFAULT_INPUT = "xsens_5_fast_swing_magnet"
 DEFAULT_ROWS = 20
@@ -61,6 +62,10 @@ def _profiled(made: BenchRun) -> BenchRun:
     made.require(*made.verdicts.values())
     if made.profile:
         return made
+    if made.capture.setup.agent == NO_AGENT:
+        raise InputError(
+            f"filter.{made.capture.filter}: name the `function` that is to be profiled"
+        )
     raise FirmwareError(
         f"{made.capture.filter}: nothing was profiled; the firmware must set PRIMASK before it "
         "reads DWT_CYCCNT to time an update, as hil_port_time_update does"

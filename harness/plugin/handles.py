@@ -58,6 +58,8 @@ class HilBenchmark:
 
     def record(self, run: Run) -> None:
         """Benchmark a run that has been made already."""
+        if run.result.cycles is None:
+            pytest.skip("no function of the image is timed; name one with `function`")
         setup = run.capture.setup
         durations = iter((run.cycles / setup.clock_hz).tolist())
 

@@ -15,6 +15,7 @@ from harness.core.limits import check_archive
 from harness.core.recording import Recording, Span
 from harness.core.schema import parse_json
 from harness.verdict.capture import Capture, Criteria
+from harness.verdict.image.run import NO_AGENT, ImageRun, Whole
 from harness.verdict.outcome import Record, RunResult
 from harness.verdict.run import Run
 
@@ -88,4 +89,7 @@ def load_run(path: Path) -> tuple[Run, RunResult]:
     criteria = header.criteria
     if criteria.golden_is_program:  # which only a bench can run
         criteria = criteria.model_copy(update={"golden": None})
+    if result.setup.agent == NO_AGENT:
+        whole = Whole(result.input_hash, result.lead_in_s, result.figures, result.verdict("loop"))
+        return ImageRun(capture, criteria, whole, result.command), result
     return Run(capture, criteria, result.command), result

@@ -1,0 +1,1 @@
+"""Running a firmware that has no agent, on the virtual board with simulated sensors."""

@@ -1,0 +1,1 @@
+"""Judging a whole firmware, which reads simulated sensors and has no agent."""

@@ -1,0 +1,112 @@
+"""What is wrong with a driver's scales and axes, told from the firmware's output alone.
+
+Short turns about each axis show what it makes of the gyroscope. Where it comes to rest in two
+oblique attitudes shows what it makes of the accelerometer and the magnetometer.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from harness.core import quaternion
+from harness.core.arrays import Floats
+from harness.core.readings import SENSORS
+from harness.readers.axes import every_matrix, to_text
+from harness.verdict.image.conventions import Convention
+
+GAIN_TOLERANCE = 0.1
+"""A filter's corrections move a short turn by a few percent."""
+_NEAR = np.cos(np.radians(5.0))
+_MATRICES = sorted(every_matrix(), key=lambda matrix: -np.trace(matrix))
+_SAME = np.eye(3)
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """A firmware's raw outputs on the trials."""
+
+    turns: list[Floats]
+    """Through a turn about each of x, y and z."""
+    angle: float
+    at_rest: Floats
+    """One in each attitude."""
+    acc: Floats
+    mag: Floats | None
+    """The true readings there; None if the heading is not held against north."""
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """How a firmware takes its sensors, if its output has a certain convention."""
+
+    keys: list[str]
+    """Those that declare the convention, where the project does not."""
+    gain: float
+    axes: dict[str, Floats | None]
+    """From the board's axes to those that it takes; None if no swap explains the output."""
+
+    @property
+    def mounting(self) -> Floats | None:
+        """The turn that all sensors have in common, if there is one."""
+        first, *others = self.axes.values()
+        if first is None or (first == _SAME).all() or np.linalg.det(first) < 0:
+            return None
+        return first if all(np.array_equal(first, each) for each in others) else None
+
+    @property
+    def has_wrong_gain(self) -> bool:
+        return self.axes["gyr"] is not None and abs(self.gain - 1) > GAIN_TOLERANCE
+
+    @property
+    def oddness(self) -> float:
+        """How much has to be wrong for it to be true."""
+        wrong = [9 if e is None else int((e != _SAME).any()) for e in self.axes.values()]
+        turned = 0.8 if self.mounting is not None else sum(wrong)
+        return 0.9 * len(self.keys) + self.has_wrong_gain + turned
+
+    def axis_faults(self) -> list[str]:
+        """Each sensor whose axes are swapped or mirrored."""
+        return [
+            f"{'swapped' if (np.abs(matrix) != _SAME).any() else 'mirrored'} axes: it takes the "
+            f"{SENSORS[sensor]}'s ({to_text(matrix).replace(',', ', ')}) for (x, y, z)"
+            for sensor, matrix in self.axes.items()
+            if matrix is not None and (matrix != _SAME).any()
+        ]
+
+
+def best_reading(evidence: Evidence, declared: Convention) -> Reading:
+    """The simplest account of the evidence."""
+    conventions = declared.others(is_euler=evidence.at_rest.shape[1] == 3)
+    with np.errstate(all="ignore"):
+        readings = [_reading(evidence, convention, keys) for convention, keys in conventions]
+    return min(readings, key=lambda each: each.oddness)
+
+
+def _reading(evidence: Evidence, convention: Convention, keys: list[str]) -> Reading:
+    turned = np.column_stack([_turned(convention.quaternions(each)) for each in evidence.turns])
+    gain = float(np.linalg.norm(turned, axis=0).mean() / evidence.angle)
+    gyr = next(
+        (e for e in _MATRICES if np.abs(turned / gain / evidence.angle - e).max() < 0.3), None
+    )
+    rest = _unit(convention.quaternions(evidence.at_rest))
+    up = quaternion.rotate(quaternion.conjugate(rest), _SAME[2])
+    fits = (e for e in _MATRICES if ((_unit(evidence.acc @ e.T) * up).sum(axis=1) > _NEAR).all())
+    axes = {"gyr": gyr, "acc": next(fits, None)}
+    if (mag := evidence.mag) is not None and axes["acc"] is not None:
+        north = [_unit(quaternion.rotate(rest, mag @ e.T)[:, :2])[:, 0].min() for e in _MATRICES]
+        best = 0 if north[0] > _NEAR else int(np.argmax(north))
+        axes["mag"] = _MATRICES[best] if north[best] > _NEAR else None
+    return Reading(keys, gain, axes)
+
+
+def _turned(quaternions: Floats) -> Floats:
+    """The sum of the steps, as a rotation vector in the body's axes."""
+    steps = _unit(quaternion.multiply(quaternion.conjugate(quaternions[:-1]), quaternions[1:]))
+    steps *= np.where(steps[:, :1] < 0, -1, 1)
+    half = np.arccos(np.minimum(steps[:, :1], 1))
+    total: Floats = (2 * steps[:, 1:] / np.sinc(half / np.pi)).sum(axis=0)
+    return total
+
+
+def _unit(vectors: Floats) -> Floats:
+    return vectors / np.linalg.norm(vectors, axis=1, keepdims=True)  # type: ignore[no-any-return]
