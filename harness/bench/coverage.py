@@ -7,6 +7,7 @@ from typing import NamedTuple, Self
 
 from harness.bench.bench import Bench
 from harness.bench.boards import VIRTUAL
+from harness.bench.image.bench import ImageBench
 from harness.bench.options.firmware import build_settings
 from harness.bench.options.table import Values
 from harness.build.source_files import SourceFinder, source_folders
@@ -25,6 +26,8 @@ _NOT_RUN = (0, 0, 0)
 
 def machine_of(bench: Bench) -> Machine | None:
     """The emulator behind a bench's board, if that is a virtual one in this process."""
+    if isinstance(bench, ImageBench):
+        return bench.image.player.circuit.machine
     if not bench.setup.probe.startswith(VIRTUAL):
         return None
     return runner_of(virtual_board(bench.setup.probe.removeprefix(VIRTUAL))).machine

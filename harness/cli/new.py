@@ -24,7 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--image",
         type=Path,
         metavar="FILE",
-        help="run this firmware, which has no agent, and draft its imu-hil.toml in DIR (default: .)",
+        help="run a firmware that has no agent, and draft its imu-hil.toml here or in DIR",
     )
 
 
