@@ -37,7 +37,7 @@ enum {
 #define MAG_ADDRESS 0x0Cu
 #define MAG_OVERFLOW 0x08u
 
-#define GYR_PER_COUNT (3.14159265f / 180 * 2000 / 32768)
+#define GYR_PER_COUNT (3.14159265f / 180 / 16.4f)
 #define ACC_PER_COUNT (9.80665f * 16 / 32768)
 #define MAG_PER_COUNT 0.15f
 
