@@ -12,7 +12,7 @@ from pydantic import NonNegativeInt
 from harness.core.errors import InputError
 from harness.core.files import atomic_writer
 from harness.core.limits import check_archive
-from harness.core.recording import Recording, Span
+from harness.core.recording import COLUMNS, Recording, Span
 from harness.core.schema import parse_json
 from harness.verdict.capture import Capture, Criteria
 from harness.verdict.image.run import NO_AGENT, ImageRun, Whole
@@ -20,7 +20,6 @@ from harness.verdict.outcome import Record, RunResult
 from harness.verdict.run import Run
 
 FORMAT = 1
-_INPUTS = ("time", "gyr", "acc", "mag", "truth", "scored")
 _OUTPUTS = ("quaternions", "cycles", "state_index", "states")
 
 
@@ -35,7 +34,7 @@ class _Header(Record):
 
 def save_run(run: Run, path: Path) -> None:
     """Write a run as a NumPy archive: an array for each input and output, and a JSON header."""
-    arrays: dict[str, Any] = {name: getattr(run.streamed.recording, name) for name in _INPUTS}
+    arrays: dict[str, Any] = {name: getattr(run.streamed.recording, name) for name in COLUMNS}
     arrays |= {name: getattr(run.streamed, name) for name in _OUTPUTS}
     bias = run.capture.gyr_bias
     header = _Header(
@@ -56,8 +55,8 @@ def load_run(path: Path) -> tuple[Run, RunResult]:
         with np.load(path, allow_pickle=False) as archive:
             check_archive(archive.zip.infolist(), path)
             header = parse_json(str(archive["header"]), path, _Header, FORMAT, "saved run")
-            inputs = {name: archive[name] for name in _INPUTS[:3]}
-            inputs |= {name: archive.get(name) for name in _INPUTS[3:]}
+            inputs = {name: archive[name] for name in COLUMNS[:3]}
+            inputs |= {name: archive.get(name) for name in COLUMNS[3:]}
             outputs = {name: archive[name] for name in _OUTPUTS}
     except FileNotFoundError:
         raise InputError(f"{path}: no such file; check the path") from None
@@ -70,7 +69,11 @@ def load_run(path: Path) -> tuple[Run, RunResult]:
     capture = Capture(
         filter=result.filter,
         recording=Recording(
-            result.scenario, **inputs, disturbances=spans, notes=tuple(result.notes)
+            result.scenario,
+            **inputs,
+            disturbances=spans,
+            notes=tuple(result.notes),
+            repeats_times=True,
         ),
         parameters=result.parameters,
         setup=result.setup,

@@ -41,8 +41,10 @@ def _misfit(scenario: Scenario, deliveries: Mapping[str, Delivery]) -> str | Non
     recording = scenario.recording()
     if scenario.soak or scenario.move_parameters or scenario.at_max_rate:
         return "it sets the filter's rate, clock or parameters, which takes the agent"
-    if not scenario.synthetic and not scenario.is_shipped:
-        return None
+    if not scenario.synthetic:
+        return (
+            "it is a list of exact samples, which takes the agent" if scenario.is_shipped else None
+        )
     if not np.isfinite(recording.samples()).all():
         return "it has NaN or infinite readings, which no sensor's registers hold"
     if scenario.is_uneven or (scenario.is_shipped and scenario.name in _OTHER_RATE):
