@@ -21,6 +21,7 @@ from harness.virtual.wiring import Wiring, check_conflicts, check_wiring
 
 __all__ = ["Circuit", "Snapshot", "Traffic"]
 
+_VECTOR_BYTES = 0x200
 _EDGES = {1: "rising", 2: "falling", 3: "both"}
 
 
@@ -44,15 +45,21 @@ class Circuit:
         self._wirings: list[Wiring] = []
 
     def load(self, segments: Iterable[tuple[int, bytes]]) -> None:
-        """Put these bytes into flash at their addresses, and switch the power on."""
+        """Put these bytes into flash at their addresses, and switch the power on.
+
+        An image that leaves room for a boot loader is started as that would start it.
+        """
+        segments = sorted((address, bytes(data)) for address, data in segments if data)
         for address, data in segments:
-            if data and not _holds([self.chip.flash], address, len(data)):
+            if not _holds([self.chip.flash], address, len(data)):
                 raise InputError(
                     f"the image has {len(data):,} bytes at 0x{address:08X}, outside the flash of "
                     f"an {self.chip.label}; name the chip that it was built for"
                 )
-            if data:
-                self.machine.program(address, bytes(data))
+            self.machine.program(address, data)
+        if segments and segments[0][0] >= self.chip.flash.start + _VECTOR_BYTES:
+            vectors = self.machine.peek(segments[0][0], min(_VECTOR_BYTES, len(segments[0][1])))
+            self.machine.program(self.chip.flash.start, vectors)
         self.machine.power_cycle()
         self.machine.clear_findings()
         self.machine.library.traffic_clear(self.machine.board)

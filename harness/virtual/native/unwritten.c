@@ -4,6 +4,7 @@
 
 #define WATCHED_ACCESSES 1500 /* more than it takes to clear a page byte by byte */
 #define FRAME_BYTES 0x800u    /* above the stack pointer, where padding is often copied unwritten */
+#define POPPED_BYTES 0x100u   /* below it, since a load may see the pointer already moved on */
 
 void unwritten_forget(Board *board) {
     Unwritten *const unwritten = &board->unwritten;
@@ -37,7 +38,7 @@ void unwritten_note_load(Board *board, uint32_t address) {
         return;
     }
     if (!board->unwritten.written[offset / 4] &&
-        address - engine_read(board, UC_ARM_REG_SP) >= FRAME_BYTES) {
+        address + POPPED_BYTES - engine_read(board, UC_ARM_REG_SP) >= POPPED_BYTES + FRAME_BYTES) {
         WARNING(board, "unwritten-ram", 0, address);
     }
     count_access(board, offset);

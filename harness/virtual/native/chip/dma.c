@@ -264,6 +264,7 @@ static void on_reset(Peripheral *self) {
 
 const PeripheralKind dma_kind = {
     .state_bytes = DMA_STREAMS * sizeof(DmaStream),
+    .survives_no_clock = true,
     .read = on_read,
     .write = on_write,
     .reset = on_reset,
