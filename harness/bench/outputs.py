@@ -29,7 +29,7 @@ class Outcome:
 
 def check_baselines(values: Values) -> None:
     """Refuse an unreadable baseline before anything runs, so that it is never overwritten."""
-    if values.get("input") or values.get("exclude"):
+    if any(map(values.get, ("input", "exclude", "suite"))):
         chosen_inputs(values)
     if values.get("coverage") and not is_only_virtual(values):
         raise InputError(
