@@ -101,4 +101,9 @@ def _load(chip: str, folder: Path) -> Die:
         )
     if not die.channels:
         raise InputError(f"chip: {path}: {name} measures nothing; add a Channel in its build()")
+    if die.identity_register not in die.registers:
+        raise InputError(
+            f"chip: {path}: {name} has no register {die.identity_register}; add it, or name "
+            "another as identity_register"
+        )
     return die

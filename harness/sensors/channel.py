@@ -8,6 +8,8 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from harness.core.arrays import Floats
+from harness.core.errors import suggest
+from harness.core.readings import SENSORS
 from harness.sensors.motion import Motion, axes_matrix
 from harness.sensors.record import Delivery
 
@@ -55,6 +57,8 @@ class Channel:
         overflow: int | None = None,
         start_up_s: float = 0.0,
     ) -> None:
+        if quantity not in SENSORS:
+            raise ValueError(f"a channel cannot measure '{quantity}'; {suggest(quantity, SENSORS)}")
         self.quantity, self.steps, self.start_up_s = quantity, tuple(steps), start_up_s
         self.big_endian, self.limits, self._overflow = big_endian, limits, overflow
         self.matrix = axes_matrix(axes)

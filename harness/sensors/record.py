@@ -44,6 +44,7 @@ _OF_READING = {
     ),
     "fifo-empty": (False, "had {} bytes more read than its FIFO held; read its count first"),
 }
+RULES = _OF_SET_UP | _OF_READING
 
 
 @dataclass(frozen=True)
@@ -76,7 +77,7 @@ class Findings:
         key = (rule, facts[0] if facts and isinstance(facts[0], str) else "")
         self._counts[key] = self._counts.get(key, 0) + 1
         if key not in self._first:
-            fatal, wording = (_OF_SET_UP | _OF_READING)[rule]
+            fatal, wording = RULES[rule]
             message = f"the {self._chip} {wording.format(*facts)}"
             self._first[key] = SensorFinding(rule, message, now, 1, fatal)
 
