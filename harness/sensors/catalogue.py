@@ -10,7 +10,8 @@ from harness.core.errors import InputError, suggest
 from harness.sensors.die import Die
 from harness.sensors.parts import (
     akm,
-    bmi088,
+    bmi088_accelerometer,
+    bmi088_gyroscope,
     hmc5883l,
     icm20948,
     icm42688,
@@ -19,14 +20,15 @@ from harness.sensors.parts import (
     lsm6,
     lsm6dso,
     mpu,
+    mpu6500,
 )
 from harness.sensors.sensor import Sensor
 
 SENSORS: Mapping[str, Mapping[str, type[Die]]] = {
-    "bmi088": {"acc": bmi088.Accelerometer, "gyr": bmi088.Gyroscope},
-    "icm20602": {"imu": mpu.Icm20602},
-    "icm20608": {"imu": mpu.Icm20608},
-    "icm20689": {"imu": mpu.Icm20689},
+    "bmi088": {"acc": bmi088_accelerometer.Accelerometer, "gyr": bmi088_gyroscope.Gyroscope},
+    "icm20602": {"imu": mpu6500.Icm20602},
+    "icm20608": {"imu": mpu6500.Icm20608},
+    "icm20689": {"imu": mpu6500.Icm20689},
     "icm20948": {"imu": icm20948.Icm20948, "mag": akm.Ak09916InIcm20948},
     "icm42605": {"imu": icm42688.Icm42605},
     "icm42688p": {"imu": icm42688.Icm42688},
@@ -35,9 +37,9 @@ SENSORS: Mapping[str, Mapping[str, type[Die]]] = {
     "lsm6dso": {"imu": lsm6dso.Lsm6dso},
     "mpu6000": {"imu": mpu.Mpu6000},
     "mpu6050": {"imu": mpu.Mpu6050},
-    "mpu6500": {"imu": mpu.Mpu6500},
-    "mpu9250": {"imu": mpu.Mpu9250, "mag": akm.Ak8963InMpu9250},
-    "mpu9255": {"imu": mpu.Mpu9255, "mag": akm.Ak8963InMpu9250},
+    "mpu6500": {"imu": mpu6500.Mpu6500},
+    "mpu9250": {"imu": mpu6500.Mpu9250, "mag": akm.Ak8963InMpu9250},
+    "mpu9255": {"imu": mpu6500.Mpu9255, "mag": akm.Ak8963InMpu9250},
     "ak09916": {"mag": akm.Ak09916},
     "ak8963": {"mag": akm.Ak8963},
     "hmc5883l": {"mag": hmc5883l.Hmc5883l},

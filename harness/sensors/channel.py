@@ -155,14 +155,16 @@ class Channel:
         times, numbers, steps, big_endian = np.array(self._log).reshape(-1, 4).T
         counts = np.frombuffer(bytes(self._logged_bytes), "<i2").reshape(-1, 3)
         counts = np.where(big_endian[:, None] > 0, counts.byteswap(), counts)
-        oldest = int(numbers.min(initial=self._logged_from))
-        made = np.arange(oldest, self.number + 1)
+        first_read = int(numbers.min(initial=self.number + 1))
+        every = np.arange(min(first_read, self._logged_from), self.number + 1)
         firsts, origins, periods = np.array(self._stretches).T
-        stretch = np.searchsorted(firsts, made, side="right") - 1
+        stretch = np.searchsorted(firsts, every, side="right") - 1
+        made = origins[stretch] + (every - firsts[stretch]) * periods[stretch]
+        made = made[(made >= self._motion.start) | (every >= first_read)]
         return Delivery(
-            made=origins[stretch] + (made - firsts[stretch]) * periods[stretch],
+            made=made,
             read_at=times,
-            sample=numbers.astype(np.int64) - oldest,
+            sample=numbers.astype(np.int64) - (self.number + 1 - len(made)),
             values=counts * steps[:, None] @ self.matrix,
             counts=counts.astype(np.int64),
             rate=self.rate,

@@ -16,6 +16,7 @@ _FIRST_REPLY = 32
 _FURTHER_REPLY = 256
 _SPI_MARGIN, _I2C_MARGIN = 1.25, 4.0  # working boards run a bus this far over its limit
 _ASK_AGAIN_S = 1e-4
+_RELEASE_S = 1e-6
 
 
 class Die(Bursts):
@@ -45,6 +46,7 @@ class Die(Bursts):
         self._transfer: Literal["read", "write", "unheard"] | None = None
         self._served, self._filler = 0, b"\xff"
         self._reads_move_pins = False
+        self._idle_until: dict[str, float] = {}
         super().__init__()
 
     @property
@@ -65,6 +67,8 @@ class Die(Bursts):
         mine = {"all", *(channel.quantity for channel in self.channels)}
         self._faults = [fault for fault in faults if fault.sensor in mine]
         self._resets = sorted(each.start for each in self._faults if each.kind == "sensor_reset")
+        if self.fifo:
+            self.fifo.outages = [(each.start, each.end) for each in self._faults]
 
     def catch_up(self, now: float) -> None:
         """Let time pass. It stands still during a read, which is of one moment."""
@@ -147,6 +151,8 @@ class Die(Bursts):
         wave = self.wave(pin)
         if wave.until < math.inf or (wave.width == math.inf and wave.start < math.inf):
             self._reads_move_pins = True
+            if now < self._idle_until.get(pin, 0) and wave.start <= now:
+                wave = wave._replace(start=self._idle_until[pin])
         for fault in self._faults:
             if fault.kind == "sensor_reset" and fault.start in self._resets:
                 wave = wave.ending(fault.start)
@@ -166,6 +172,10 @@ class Die(Bursts):
         if transfer != "read" or count <= 0:
             return False
         self.take(self.route(count), now)
+        if self._reads_move_pins and self.next_sample() <= now:
+            # A pin that this read released gives an edge for the sample that came meanwhile.
+            released = (pin for pin in self.pins if self.wave(pin).start > 0)
+            self._idle_until = dict.fromkeys(released, now + _RELEASE_S)
         return self._reads_move_pins
 
     def _end_write(self, data: bytes, now: float) -> bool:

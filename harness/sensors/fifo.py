@@ -33,11 +33,14 @@ class Fifo:
         """How many bytes of the oldest frame are gone."""
         self.lost = 0
         """How many frames did not fit since the last reading."""
+        self.outages: Sequence[tuple[float, float]] = ()
+        """When the firmware cannot read it, through no fault of its own."""
         self._was_read = self._left_partial = False
+        self._read_at = 0.0
 
     def clear(self, now: float) -> None:
         if self.lost and self._was_read:
-            self._findings.add("fifo-restarted", now, self.capacity)
+            self._findings.add("fifo-recovered", now, self.capacity)
         self.expect_whole_frames(now)
         self.data.clear()
         self.frames.clear()
@@ -68,12 +71,14 @@ class Fifo:
     def take(self, count: int, now: float) -> None:
         """The firmware has read this many bytes."""
         if self.lost:
-            self._findings.add("fifo-overflow", now, self.capacity)
+            kept_out = any(start < now and self._read_at < end for start, end in self.outages)
+            rule = "fifo-recovered" if kept_out and not self._bytewise else "fifo-overflow"
+            self._findings.add(rule, now, self.capacity)
         held = len(self.data)
         if count > held and self._bytewise:  # the others mark their end, for drivers to look for
             self._findings.add("fifo-empty", now, count - held)
         aligned = self.head == 0 or self._left_partial
-        self.lost, self._was_read = 0, True
+        self.lost, self._was_read, self._read_at = 0, True, now
         count = min(count, held)
         if self.partial != "resume":
             count = self._whole_frames(count, now)

@@ -24,19 +24,20 @@ def axes_matrix(axes: str) -> Floats:
     if len(words) != 3 or letters != ["x", "y", "z"]:
         raise InputError(f"axes: cannot be {axes!r:.40}; name each axis once, as in 'y,-x,z'")
     signs = np.array([-1.0 if word[0] == "-" else 1.0 for word in words])
-    return np.eye(3)[["xyz".index(word[-1]) for word in words]] * signs[:, None]
+    return np.diag(signs) @ np.eye(3)[["xyz".index(word[-1]) for word in words]]
 
 
 class Motion:
     """A recording whose first sample is at `start`. Its first and last values last for ever."""
 
     def __init__(self, recording: Recording = _STILL, start: float = 0.0) -> None:
+        self.start = start
         self._time = recording.time - recording.time[0] + start
         field = np.zeros_like(recording.acc) if recording.mag is None else recording.mag
         self._values = {
             "gyr": _usable(recording.gyr),
             "acc": _usable(recording.acc),
-            "mag": _usable(np.where(field.any(axis=1)[:, None], field, np.nan)),
+            "mag": _usable(np.where(field.any(axis=1, keepdims=True), field, np.nan)),
         }
         self._angle = np.cumsum(self._values["gyr"] * np.diff(self._time, prepend=start), axis=1)
         self._temperature = recording.temperature

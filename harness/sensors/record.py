@@ -37,7 +37,7 @@ _OF_READING = {
     ),
     "data-locked": (False, "kept an old {} reading, since {}"),
     "fifo-overflow": (True, "lost samples: its FIFO of {} bytes overflowed; read it more often"),
-    "fifo-restarted": (False, "lost samples: its FIFO of {} bytes overflowed and was reset"),
+    "fifo-recovered": (False, "lost samples: its FIFO of {} bytes overflowed, but is back in step"),
     "fifo-partial-frame": (
         True,
         "had a partial FIFO frame read, {} of its {} bytes; read whole frames",

@@ -1,10 +1,11 @@
 """Each chip's FIFO: its frames, its count, its overflow and its pin."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pytest
 
+from harness.sensors import BusFault
 from tests.sensors.chips import triad
 from tests.sensors.wires import Wires, recording
 
@@ -118,7 +119,7 @@ def test_the_mpus_overflow_puts_it_out_of_step_until_it_is_reset():
     wires.write(0x6A, 0x44)
     assert MPU.frames(wires) == 0
     MPU.read(wires, 12)
-    assert wires.rules() == {"fifo-restarted", "fifo-empty"}
+    assert wires.rules() == {"fifo-recovered", "fifo-empty"}
 
 
 def test_the_icm20948_packs_what_is_enabled():
@@ -149,3 +150,28 @@ def test_the_pin_rises_at_the_watermark(queue, pin, settings):
         assert queue.frames(wires) == 10
         queue.read(wires, 10 * queue.frame)
         assert not wires.sensor.pins[pin].wave(wires.now).level(wires.now)
+
+
+def test_a_pulse_at_the_watermark_is_not_lost_in_a_read():
+    wires = ICM.started()
+    wires.write(0x65, 0x04)
+    wires.write(0x60, 160)
+    pin, die = wires.sensor.pins["int1"], wires.dies[0]
+    die.spi_begin(0x80, wires.now, 0, 1e6)
+    assert not pin.wave(wires.now + 0.01).level(wires.now + 0.01)
+    assert die.spi_end(bytes(3), wires.now + 0.02)
+    wave = pin.wave(wires.now + 0.02)
+    assert [wave.level(wires.now + after) for after in (0.02001, 0.0202)] == [True, False]
+
+
+@pytest.mark.parametrize(("queue", "fatal"), [(ICM, False), (MPU, True)], ids=str)
+def test_an_overflow_that_a_bus_fault_forces_fails_only_a_reader_that_is_out_of_step(queue, fatal):
+    wires = queue.started()
+    outage = BusFault("no_acknowledge", 0, 1)
+    wires.sensor.feel(replace(RISING, disturbances=(outage,)), wires.now)
+    wires.wait(1.01)
+    queue.read(wires, queue.frame)
+    assert [each.fatal for each in wires.sensor.findings] == [fatal]
+    wires.wait(1)
+    queue.read(wires, queue.frame)
+    assert "fifo-overflow" in wires.rules()

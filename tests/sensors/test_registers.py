@@ -66,6 +66,16 @@ def test_a_reader_that_follows_the_pin_gets_each_sample_once(part):
     assert delivery.delay == pytest.approx(9 * 9 / wires.hz, rel=0.02)
 
 
+def test_a_latched_pin_gives_an_edge_for_a_sample_that_comes_during_the_read():
+    part = triad("lsm6dso-gyr")
+    wires = part.started(hz=20e3)
+    pin = wires.sensor.pins["int1"]
+    assert pin.wave(wires.now).level(wires.now)
+    part.counts(wires)
+    wave = pin.wave(wires.now)
+    assert [wave.level(wires.now + after) for after in (0, 1e-5)] == [False, True]
+
+
 @each_triad
 def test_nothing_is_sampled_until_it_is_switched_on(part):
     if str(part) in ("bmi088-gyr", "hmc5883l-mag") or part.chip in (

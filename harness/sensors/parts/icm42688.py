@@ -87,7 +87,8 @@ class Icm42688(Die):
         self.acc, self.gyr = self.add(acc, "ACCEL_DATA_X1"), self.add(gyr, "GYRO_DATA_X1")
         self.queue = self.fifo = Fifo(2048, self.findings)
         self._celsius, self._last_packet_at = 25.0, 0.0
-        self._events = 0  # those that came with the latest sample
+        self._unsignalled = {"INT1": 0, "INT2": 0}  # the FIFO's events since each pin's last pulse
+        self._pulse_at = {"INT1": math.inf, "INT2": math.inf}
 
     def listens(self, spi: bool) -> bool:
         return self["UI_SIFS_CFG"] != (2 if spi else 3)
@@ -137,23 +138,25 @@ class Icm42688(Die):
         self["SIGNAL_PATH_RESET"] = 0
 
     def _ticks(self, seconds: float) -> int:
-        return round(seconds * self.gyr.clock / (_TICK_S * 16 ** self["TMST_RES"]))
+        return round(seconds * self.gyr.clock / (_TICK_S * (16 if self["TMST_RES"] else 1)))
 
     def _count(self) -> int:
         return len(self.queue.frames if self["FIFO_COUNT_REC"] else self.queue.data)
 
     def sampled(self, fresh: Sequence[Channel]) -> None:
-        self._events = _READY
+        events = _READY
         samples = [each.sample for each in self._packed if each in fresh]
         if self.sees_each_sample and samples:
             before, packet = self._count(), self._packet(fresh)
             self.queue.push(packet, samples, overwrite=self["FIFO_MODE"] == 1)
             mark = self["FIFO_WM_HIGH"] << 8 | self["FIFO_CONFIG2"]
             if self._count() >= mark > 0 and (before < mark or self["WM_GT_TH"]):
-                self._events |= _WATERMARK
+                events |= _WATERMARK
             if len(self.queue.data) + len(packet) > self.queue.capacity:
-                self._events |= _FULL
-        self["INT_STATUS"] |= self._events
+                events |= _FULL
+            for pin in self._unsignalled:
+                self._unsignalled[pin] |= events & self[f"{pin}_SOURCES"] & ~_READY
+        self["INT_STATUS"] |= events
 
     def _packet(self, fresh: Sequence[Channel]) -> bytes:
         def word(value: int) -> bytes:
@@ -204,9 +207,9 @@ class Icm42688(Die):
         elif sources & _READY:
             wave = pulses(pace, width, active_high)
         else:
-            wave = Wave(
-                not active_high, pace.made_at if self._events & sources else math.inf, width
-            )
+            if self._unsignalled[pin]:
+                self._unsignalled[pin], self._pulse_at[pin] = 0, self.now
+            wave = Wave(not active_high, self._pulse_at[pin], width)
         return wave if sources & _READY else wave.ending(pace.due)
 
 

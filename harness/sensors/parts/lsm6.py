@@ -17,7 +17,7 @@ _GYR_STEPS = tuple(math.radians(mdps / 1000) for mdps in (8.75, 17.5, 35, 70, 4.
 _GYR_BANDWIDTHS = (1, 4.2, 8.3, 16.6, 33, 66.8, 135.9, 295.5, 1108, 1320, 1442)
 _SELF_TEST_SIGNS = (0, 1, -1, -1)
 _PULSE_S = 75e-6
-_ROUNDING = ({}, {0x2D: 0x28}, {0x27: 0x22}, {0x2D: 0x22})
+_ROUNDING: tuple[dict[int, int], ...] = ({}, {0x2D: 0x28}, {0x27: 0x22}, {0x2D: 0x22})
 
 COMMON = {
     "INT1_CTRL": Register(0x0D),

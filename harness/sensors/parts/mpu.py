@@ -1,4 +1,4 @@
-"""InvenSense's MPU-6000 and its descendants with the same register map."""
+"""InvenSense's MPU-6000 and -6050, and what their descendants keep of them."""
 
 from typing import ClassVar
 
@@ -6,14 +6,12 @@ from harness.core.units import STANDARD_GRAVITY
 from harness.sensors.parts.invensense import (
     ACC_STEPS,
     GYR_STEPS,
-    TEST_CODE,
-    TEST_COUNTS,
     InvenSense,
     slave_registers,
 )
 from harness.sensors.registers import Register
 
-_COMMON = {
+COMMON = {
     "XG_OFFSET_H": Register(0x13),
     "SMPLRT_DIV": Register(0x19),
     "CONFIG": Register(0x1A, FIFO_MODE=6, EXT_SYNC_SET=(5, 3), DLPF_CFG=(2, 0)),
@@ -58,10 +56,10 @@ _COMMON = {
     "FIFO_COUNTH": Register(0x72, 0, "r"),
     "FIFO_COUNTL": Register(0x73, 0, "r"),
 }
-_POWER = {"DEVICE_RESET": 7, "SLEEP": 6, "CYCLE": 5}
+POWER = {"DEVICE_RESET": 7, "SLEEP": 6, "CYCLE": 5}
 
 
-class _Mpu(InvenSense):
+class Mpu(InvenSense):
     ports = (0x6F, 0x74)
     spi_write_hz = 1e6
     unmodelled = {
@@ -117,16 +115,16 @@ class _Mpu(InvenSense):
         super().written(register)
 
 
-class Mpu6050(_Mpu):
+class Mpu6050(Mpu):
     name = "MPU-6050"
-    registers = _COMMON | {
+    registers = COMMON | {
         "XA_OFFSET_H": Register(0x06),
         # Bit 0 of the three offsets' low bytes is the revision, by which drivers pick the scale.
         "YA_OFFSET_L": Register(0x09, 0x01),
         "PRODUCT_ID": Register(0x0C, 0x58, "r"),
         # Each self-test code is 16.
         **{f"SELF_TEST_{axis}": Register(0x0D + at, 0x90) for at, axis in enumerate("XYZ")},
-        "PWR_MGMT_1": Register(0x6B, 0x40, **_POWER),
+        "PWR_MGMT_1": Register(0x6B, 0x40, **POWER),
         "WHO_AM_I": Register(0x75, 0x68, "r"),
     }
     fifo_bytes = 1024
@@ -151,88 +149,3 @@ class Mpu6050(_Mpu):
 class Mpu6000(Mpu6050):
     name = "MPU-6000"
     spi_hz = 20e6
-
-
-class Mpu6500(_Mpu):
-    name = "MPU-6500"
-    registers = _COMMON | {
-        **{f"SELF_TEST_{axis}_GYRO": Register(at, TEST_CODE) for at, axis in enumerate("XYZ")},
-        **{
-            f"SELF_TEST_{axis}_ACCEL": Register(0x0D + at, TEST_CODE)
-            for at, axis in enumerate("XYZ")
-        },
-        "ACCEL_CONFIG_2": Register(0x1D, FIFO_SIZE=(7, 6), ACCEL_FCHOICE_B=3, A_DLPF_CFG=(2, 0)),
-        "LP_ACCEL_ODR": Register(0x1E, LPOSC_CLKSEL=(3, 0)),
-        "PWR_MGMT_1": Register(0x6B, 0x01, **_POWER),
-        "WHO_AM_I": Register(0x75, 0x70, "r"),
-        "XA_OFFSET_H": Register(0x77),
-    }
-    spi_hz = 20e6
-    reset_s = 50e-6
-    fifo_bytes = 512
-    gyr_bandwidths = (250, 184, 92, 41, 20, 10, 5, 3600)
-    acc_offset_stride = 3
-
-    def rates(self) -> tuple[float, float, float, float]:
-        setting = self["DLPF_CFG"]
-        if self["FCHOICE_B"]:
-            rate, bandwidth = 32000.0, 8800.0 if self["FCHOICE_B"] & 1 else 3600.0
-        else:  # the divider acts on the 1 kHz settings alone
-            rate = 8000 if setting in (0, 7) else 1000 / (1 + self["SMPLRT_DIV"])
-            bandwidth = self.gyr_bandwidths[setting]
-        if self["ACCEL_FCHOICE_B"]:
-            return rate, bandwidth, min(rate, 4000), 1046
-        acc_bandwidth = (218, 218, 99, 45, 21, 10, 5, 420)[self["A_DLPF_CFG"]]
-        return rate, bandwidth, min(rate, 1000), acc_bandwidth
-
-    def cycle_rate(self) -> float:
-        return self.choose("LPOSC_CLKSEL", [500 / 2**halvings for halvings in range(11, -1, -1)])
-
-    def self_test(self) -> tuple[list[float], list[float]]:
-        return [TEST_COUNTS * GYR_STEPS[0]] * 3, [TEST_COUNTS * ACC_STEPS[0]] * 3
-
-    def configure(self) -> None:
-        self.queue.capacity = self.fifo_bytes << self["FIFO_SIZE"]
-        super().configure()
-
-
-class Mpu9250(Mpu6500):
-    name = "MPU-9250"
-    registers = Mpu6500.registers | {"WHO_AM_I": Register(0x75, 0x71, "r")}
-
-
-class Mpu9255(Mpu6500):
-    name = "MPU-9255"
-    registers = Mpu6500.registers | {"WHO_AM_I": Register(0x75, 0x73, "r")}
-
-
-class Icm20608(Mpu6500):
-    name = "ICM-20608-G"
-    registers = Mpu6500.registers | {
-        "PWR_MGMT_1": Register(0x6B, 0x40, **_POWER),
-        "WHO_AM_I": Register(0x75, 0xAF, "r"),
-    }
-    spi_hz = spi_write_hz = 8e6
-    counts_per_degree, degrees_at_zero = 326.8, 25.0
-
-
-class Icm20689(Icm20608):
-    name = "ICM-20689"
-    registers = Icm20608.registers | {"WHO_AM_I": Register(0x75, 0x98, "r")}
-
-
-class Icm20602(Icm20608):
-    name = "ICM-20602"
-    registers = Icm20608.registers | {
-        "PWR_MGMT_1": Register(0x6B, 0x41, **_POWER),
-        "FIFO_WM_TH2": Register(0x61),
-        "WHO_AM_I": Register(0x75, 0x12, "r"),
-    }
-    unmodelled = {**Icm20608.unmodelled, "FIFO_WM_TH2": "the FIFO's watermark"}
-    spi_hz = spi_write_hz = 10e6
-    fifo_bytes = 1008
-
-    def frame_layout(self) -> list[tuple[str, int, int]]:
-        # Bit 4 stands for the whole gyroscope here, and either sensor brings the temperature.
-        either = "ACCEL_FIFO_EN" if self["ACCEL_FIFO_EN"] else "ZG_FIFO_EN"
-        return [("ACCEL_FIFO_EN", 0x3B, 6), (either, 0x41, 2), ("ZG_FIFO_EN", 0x43, 6)]
