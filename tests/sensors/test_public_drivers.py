@@ -57,11 +57,12 @@ def test_micropythons_mpu9250(monkeypatch):
         readfrom_mem_into=read_into,
         writeto_mem=lambda address, register, data: wires.i2c(address, [register, *data]),
     )
-    for scale in (0x00, 0x08, 0x10, 0x18):
+    # At ±500 deg/s the driver divides by 62.5, where the data sheet has 65.5.
+    for scale, gain in ((0x00, 1), (0x08, 65.5 / 62.5), (0x10, 1), (0x18, 1)):
         imu = library.MPU9250(i2c, library.MPU6500(i2c, accel_fs=scale, gyro_fs=scale))
         wires.wait(0.3)
         assert imu.acceleration == pytest.approx(ACC, abs=0.003)
-        assert imu.gyro == pytest.approx(GYR, rel=0.002)
+        assert imu.gyro == pytest.approx(np.multiply(GYR, gain), abs=0.001)
         assert imu.magnetic == pytest.approx((Y, X, -Z), abs=0.1)
         assert imu.temperature == pytest.approx(CELSIUS, abs=0.1)
     assert not wires.sensor.findings
