@@ -3,7 +3,6 @@
 Both show the tutorial's filter before its fix. The picture needs Chromium.
 """
 
-import os
 import re
 import subprocess
 import sys
@@ -17,6 +16,7 @@ from PIL import Image
 from harness.core.files import write_atomically
 from tests.docs.pages import DOCS, README, read
 from tests.docs.tutorial import STEPS, save
+from tests.report.browser import load
 
 WINDOW = (1280, 640)
 COLOURS = 64
@@ -41,13 +41,9 @@ def first_verdict(output):
 
 
 def photograph(page, picture):
-    quiet = ["background-networking", "component-update", "sync", "gpu", "quic"]
     shot = page.with_suffix(".png")
-    command = ["chromium", "--headless", "--no-first-run", *(f"--disable-{each}" for each in quiet)]
-    command += ["--no-sandbox"] if os.geteuid() == 0 else []
-    command += [f"--user-data-dir={page.parent / 'chromium'}", "--hide-scrollbars"]
-    command += ["--window-size={},{}".format(*WINDOW), f"--screenshot={shot}", page.as_uri()]
-    subprocess.run(command, capture_output=True, check=True, timeout=300)
+    size = "--window-size={},{}".format(*WINDOW)
+    load(page, page.parent, size, "--hide-scrollbars", f"--screenshot={shot}")
     with Image.open(shot) as image:
         image.convert("RGB").quantize(COLOURS, Image.Quantize.FASTOCTREE).save(
             picture, optimize=True

@@ -2,6 +2,7 @@
 
 import re
 import tomllib
+from collections import defaultdict
 from typing import get_args
 
 import pytest
@@ -9,6 +10,7 @@ from pydantic import BaseModel
 
 from harness.bench.project import ProjectFile
 from harness.core.schema import validate
+from harness.readers.options import ROLES
 from harness.rig import BoardEntry, Rig
 from harness.scenario.spec import Spec
 from harness.verdict.outcome import RunResult
@@ -20,7 +22,7 @@ SOURCES = (
     "firmware_ref/**/*.[chl]*",
     "scenarios/**/*.toml",
 )
-ELSEWHERE = (".ci/run", "tests/readers/*.py")  # the readers put column names together from parts
+ELSEWHERE = (".ci/run", "tests/readers/test_choosing.py")  # for names that only they spell out
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 
 
@@ -43,11 +45,10 @@ def keys_in(text, column="key"):
 
 
 TABLES = dict(tables_of(ProjectFile))
-REFERENCE = {
-    heading.strip("`[]").replace(".NAME", ""): keys_in(text)
-    for heading, text in sections(read(DOCS / "reference/project-file.md")).items()
-    if heading.startswith("`[")
-}
+REFERENCE = defaultdict(dict)
+for heading, text in sections(read(DOCS / "reference/project-file.md")).items():
+    if table := re.match(r"`\[+([a-z.]+?)(\.NAME)?\]", heading):
+        REFERENCE[table[1]] |= keys_in(text)
 
 
 def test_the_reference_has_a_section_for_each_table():
@@ -82,6 +83,13 @@ def test_the_results_reference_has_each_key_of_a_run():
     )
 
 
+def test_the_scenario_reference_has_each_key():
+    documented = {
+        key.removesuffix(".NAME") for key in keys_in(read(DOCS / "reference/scenarios.md"))
+    }
+    assert documented == Spec.model_fields.keys() - {"format", "motion", "recording", "disturbance"}
+
+
 @pytest.mark.parametrize("key", ["motion", "disturbance"])
 def test_the_scenario_reference_has_each_kind_with_its_keys(key):
     documented = keys_in(sections(read(DOCS / "reference/scenarios.md"))[f"{key.title()}s"], "kind")
@@ -108,7 +116,7 @@ def test_examples_of_project_and_rig_files_are_valid(page):
 def words_in_sources():
     paths = [path for each in SOURCES + ELSEWHERE for path in ROOT.glob(each) if path.is_file()]
     text = " ".join(f"{path.stem} {path.read_text('latin-1')}" for path in paths)
-    return set(re.findall(r"\w+", text))
+    return {*re.findall(r"\w+", text), *ROLES}
 
 
 @each_page
