@@ -93,9 +93,12 @@ def test_the_scenario_reference_has_each_key():
 @pytest.mark.parametrize("key", ["motion", "disturbance"])
 def test_the_scenario_reference_has_each_kind_with_its_keys(key):
     documented = keys_in(sections(read(DOCS / "reference/scenarios.md"))[f"{key.title()}s"], "kind")
+    on_buses = (
+        keys_in(read(DOCS / "reference/sensors.md"), "`kind`") if key == "disturbance" else {}
+    )
     models = models_in(Spec.model_fields[key].annotation)
     kinds = {model.model_fields["kind"].default: model.model_fields.keys() for model in models}
-    assert documented.keys() == kinds.keys()
+    assert documented.keys() | on_buses.keys() == kinds.keys()
     for kind, row in documented.items():
         named = set(spans(re.sub(r"\(.*?\)", "", row["keys (defaults)"])))
         assert kinds[kind] - {"kind", "start", "duration", "fade"} <= named <= kinds[kind], kind
