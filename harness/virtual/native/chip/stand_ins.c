@@ -94,7 +94,9 @@ static uint32_t on_read(Peripheral *self, const Access *access) {
     if (access->offset >= self->place->kind->state_bytes) {
         return 0;
     }
-    peripheral_may_be_polled(self, access->offset);
+    if (stand_in_of(self)->react != NULL) {
+        peripheral_may_be_polled(self, access->offset);
+    }
     react(self, ALL);
     return REGISTER(access->offset);
 }
