@@ -62,9 +62,11 @@ class Sensor:
             self._strap(address)
 
     def attach(self, other: "Sensor") -> None:
-        """Put another sensor on this one's auxiliary bus."""
+        """Put another sensor on the auxiliary bus. Its dies and pins become this one's."""
         for die in other.dies.values():
             self._put_on_auxiliary_bus(die)
+            self.dies[f"auxiliary {len(self.dies)}"] = die
+        self.pins |= {f"auxiliary {name}": pin for name, pin in other.pins.items()}
 
     def feel(self, recording: Recording, start: float) -> None:
         """Sample this recording, which begins at the board's time `start`, and record afresh."""
@@ -79,12 +81,11 @@ class Sensor:
             die.suffer(self.faults)
 
     def deliveries(self, now: float) -> dict[str, Delivery]:
-        """What was made and read since `feel`, by "gyr", "acc" and "mag"."""
+        """What was made and read since `feel`, by "gyr", "acc" and "mag". Of two, the more read."""
         for die in self.dies.values():
             die.catch_up(now)
-        return {
-            each.quantity: each.delivery() for die in self.dies.values() for each in die.channels
-        }
+        found = [(c.quantity, c.delivery()) for die in self.dies.values() for c in die.channels]
+        return dict(sorted(found, key=lambda pair: len(pair[1].read_at)))
 
     @property
     def findings(self) -> list[SensorFinding]:
@@ -96,6 +97,8 @@ class Sensor:
         hub = next(iter(self.dies.values()))
         if not isinstance(hub, Hub):
             raise InputError(f"the {self.chip} has no auxiliary bus; put the {die.name} on a bus")
+        if any(each.address == die.address for each in hub.auxiliary):
+            raise InputError(f"address: 0x{die.address:02X} is taken on the auxiliary bus")
         hub.auxiliary.append(die)
         die.host = hub
 

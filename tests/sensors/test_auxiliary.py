@@ -67,11 +67,11 @@ def test_a_wrong_auxiliary_address_is_named():
 
 def test_the_mpu_swaps_a_copys_bytes_and_puts_it_into_the_fifo():
     wires = Wires("mpu6050")
-    compass = wires.attach("hmc5883l")
+    wires.attach("hmc5883l")
     wires.set_up([(0x6B, 1), (0x1A, 1), (0x19, 9), (0x25, 0x9E), (0x26, 0x03), (0x27, 0xD6)])
     wires.set_up([(0x23, 0x01), (0x6A, 0x60)])
     assert wires.words(0x74, "<") / 10.9 == pytest.approx([X, Z, Y], abs=0.05)
-    assert compass.deliveries(wires.now)["mag"].fifo
+    assert wires.delivery("mag").fifo
 
 
 def test_the_lsm6dsos_hub_starts_and_reads_a_magnetometer():
@@ -85,3 +85,12 @@ def test_the_lsm6dsos_hub_starts_and_reads_a_magnetometer():
 def test_not_every_chip_has_an_auxiliary_bus():
     with pytest.raises(InputError, match="bmi088 has no auxiliary bus"):
         make_sensor("bmi088").attach(make_sensor("ist8310"))
+
+
+def test_of_two_magnetometers_the_one_that_is_read_counts():
+    wires = Wires("mpu9250")
+    wires.attach("hmc5883l")
+    wires.set_up([(0x37, 0x02)]).read(0x03, 6, die=2)
+    assert wires.delivery("mag").values[0] == pytest.approx(MAG, abs=0.05)
+    with pytest.raises(InputError, match="0x0C is taken"):
+        wires.attach("ak09916")

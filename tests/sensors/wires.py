@@ -29,11 +29,9 @@ class Wires:
         self.mode, self.hz, self.now = mode, hz, 0.0
 
     def attach(self, chip):
-        other = make_sensor(chip)
-        other.feel(recording(), 0.0)
-        self.sensor.attach(other)
-        self.dies += other.dies.values()
-        return other
+        self.sensor.attach(make_sensor(chip))
+        self.sensor.feel(recording(), 0.0)
+        self.dies = list(self.sensor.dies.values())
 
     def wait(self, seconds):
         self.now += seconds
