@@ -92,7 +92,7 @@ BUGS = {
     "late": ([before_update("board_wait_ms(1);")], "loop", "delay from data-ready to output"),
     "stall": ([before_update("while (count > 300) {}")], "loop", "the loop stalls"),
     "stack": (
-        [before_update("volatile char line[900]; line[0] = line[899] = 0;")],
+        [before_update("volatile char line[900]; line[count % 900] = 0;")],
         "stack",
         "512",
     ),

@@ -99,7 +99,10 @@ class ImageSubject:
         for angle in (_FIELD_TURN, -_FIELD_TURN):
             turn = quaternion.from_rotation_vector(np.array([0, 0, angle]))
             motion = replace(still, mag=quaternion.rotate(turn, still.mag))
-            outputs = self.run(self.image.level_rest, motion).outputs
+            try:
+                outputs = self.run(self.image.level_rest, motion).outputs
+            except FirmwareError:  # which the runs will tell
+                return True
             ends.append(self.settings.convention.quaternions(outputs[-1:])[0])
         twist = quaternion.multiply(ends[0], quaternion.conjugate(ends[1]))[3]
         return not abs(twist) < _UNMOVED

@@ -58,7 +58,7 @@ __attribute__((noinline)) static void note_change(Board *board) {
         const uint32_t cycles = is_result && observer->has_written ? 0 : held;
         seen = observer->last_change = add(observer, (Seen){.cycles = cycles});
     }
-    for (unsigned index = 0; index < observer->word_count; index++) {
+    for (unsigned index = 0; index < OBSERVED_WORDS; index++) {
         observer->words[index] = word_at(board, index);
     }
     if (seen != NULL) {
@@ -71,12 +71,18 @@ __attribute__((noinline)) static void note_change(Board *board) {
     start(&observer->writer, board_cycles(board));
 }
 
-static inline void look_at_words(Board *board) {
-    uint32_t difference = 0;
-    for (unsigned index = 0; index < board->observer.word_count; index++) {
-        difference |= word_at(board, index) ^ board->observer.words[index];
+/* Of four words. Those beyond `word_count` repeat the first. */
+static inline uint32_t difference(const Board *board, unsigned first) {
+    uint32_t bits = 0;
+    for (unsigned index = first; index < first + 4; index++) {
+        bits |= word_at(board, index) ^ board->observer.words[index];
     }
-    if (difference != 0) {
+    return bits;
+}
+
+static inline void look_at_words(Board *board) {
+    const uint32_t count = board->observer.word_count;
+    if ((count > 0 && difference(board, 0)) || (count > 4 && difference(board, 4))) {
         note_change(board);
     }
 }
@@ -115,12 +121,14 @@ static void note_stack(Board *board, uint32_t stack) {
     }
 }
 
-void observer_step(Board *board, uint32_t pc) {
+__attribute__((noinline)) static void look_closely(Board *board, uint32_t pc, uint64_t *known,
+                                                   uint64_t step) {
     Observer *const observer = &board->observer;
-    look_at_words(board);
     const uint32_t stack = engine_read(board, UC_ARM_REG_SP);
     if (stack != observer->stack) {
         note_stack(board, stack);
+    } else if (pc != observer->entry && step >> 32 != 0) {
+        *known = step;
     }
     if (observer->call.state != WATCH_RUNNING) {
         if (pc == observer->entry) {
@@ -131,12 +139,24 @@ void observer_step(Board *board, uint32_t pc) {
     }
 }
 
+__attribute__((always_inline)) inline void observer_step(Board *board, uint32_t pc) {
+    Observer *const observer = &board->observer;
+    look_at_words(board);
+    const uint64_t step = (uint64_t)observer->last_pc << 32 | pc;
+    uint64_t *const known = &observer->level_steps[(pc + observer->last_pc * 4) / 2 % LEVEL_STEPS];
+    observer->last_pc = pc;
+    if (*known != step || pc == observer->exit) {
+        look_closely(board, pc, known, step);
+    }
+}
+
 void observer_interrupt(Board *board, unsigned number) {
     Observer *const observer = &board->observer;
     if (!observer->is_on) {
         return;
     }
     look_at_words(board);
+    observer->last_pc = 0;
     if (number == EXCEPTION_SVC || number == EXCEPTION_PEND_SV) { /* a task gives way by itself */
         set_free(&observer->writer);
     }
@@ -152,6 +172,7 @@ void observer_leave_handler(Board *board, uint32_t exc_return) {
         return;
     }
     look_at_words(board);
+    observer->last_pc = 0;
     set_free(&observer->writer);
     if (observer->call.state == WATCH_RUNNING && observer->exit == (exc_return & ~1u)) {
         end_call(board);
@@ -189,8 +210,8 @@ void observer_start(Board *board, uint32_t entry, const uint32_t *addresses, uin
     observer->is_on = true;
     observer->entry = entry;
     observer->word_count = count;
-    for (unsigned index = 0; index < count; index++) {
-        observer->offsets[index] = memory_ram_offset(addresses[index]);
+    for (unsigned index = 0; count > 0 && index < OBSERVED_WORDS; index++) {
+        observer->offsets[index] = memory_ram_offset(addresses[index < count ? index : 0]);
     }
     observer->totals.lowest_main_stack = UINT32_MAX;
     timing_count(board->timing, false);

@@ -9,6 +9,7 @@
 #include "device.h"
 
 #define OBSERVED_WORDS 8
+#define LEVEL_STEPS 512
 #define OBSERVER_LOG 0x4000u
 
 typedef enum {
@@ -61,6 +62,7 @@ typedef struct {
     uint32_t word_count;
     uint32_t offsets[OBSERVED_WORDS]; /* in Memory.ram */
     uint32_t words[OBSERVED_WORDS];
+    uint32_t last_pc; /* 0 after an exception */
     uint32_t stack;
     uint32_t entry_stack;
     double entry_seconds;
@@ -71,6 +73,8 @@ typedef struct {
     Totals totals;
     uint64_t first_cycle;
     uint32_t count;
+    /* Pairs of addresses between which the stack pointer stays, and so need not be read. */
+    uint64_t level_steps[LEVEL_STEPS];
     Seen log[OBSERVER_LOG];
 } Observer;
 
