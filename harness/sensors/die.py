@@ -82,6 +82,7 @@ class Die(Bursts):
         while self._resets and self._resets[0] <= now:
             self.advance(max(self._resets.pop(0), self.now))
             self.reset()
+            self.findings.add("settings-lost", self.now)
         self.advance(now)
 
     def bus_fault(self, now: float) -> BusFault | None:
@@ -183,7 +184,10 @@ class Die(Bursts):
         if not data:
             return False
         self.catch_up(now)
+        settings = bytes(self.memory) if self._faults else b""
         self.put(data)
+        if settings and self.memory != settings:
+            self.findings.withdraw("settings-lost")
         return True
 
     def _report_clock(self, hz: float, most: float, margin: float) -> None:

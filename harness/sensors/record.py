@@ -21,6 +21,7 @@ _OF_SET_UP = {
     "auxiliary-silent": (False, "got no acknowledge from address 0x{:02X} on its auxiliary bus"),
 }
 _OF_READING = {
+    "settings-lost": (False, "lost its settings in the scenario's reset, and was not set up again"),
     "read-asleep": (False, "had its {} read while that was off; wake it first"),
     "read-in-start-up": (
         False,
@@ -80,6 +81,9 @@ class Findings:
             fatal, wording = RULES[rule]
             message = f"the {self._chip} {wording.format(*facts)}"
             self._first[key] = SensorFinding(rule, message, now, 1, fatal)
+
+    def withdraw(self, rule: str) -> None:
+        self._first.pop((rule, ""), None)
 
     def forget_readings(self) -> None:
         """Keep only what the firmware did wrong in setting the sensor up."""

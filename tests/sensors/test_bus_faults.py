@@ -70,5 +70,7 @@ def test_a_reset_stops_the_pin_and_the_samples_until_the_firmware_sets_it_up_aga
     assert not answers(wires)
     wires.wait(0.1)
     assert not part.counts(wires).any()
+    assert "settings-lost" in wires.rules()
     assert len(wires.delivery("acc").made) == pytest.approx(100, abs=1)
     assert part.counts(wires.set_up(part.start)).tolist() == pytest.approx([0, 0, 16390], abs=1)
+    assert "settings-lost" not in wires.rules()
