@@ -48,6 +48,7 @@ SENSORS: Mapping[str, Mapping[str, type[Die]]] = {
 }
 """The dies of each chip."""
 
+_OWN_MODULE = "_imu_hil_sensor_"
 _ALIASES = {
     "hmc5883": "hmc5883l",
     "icm20608g": "icm20608",
@@ -77,10 +78,25 @@ def make_sensor(
     return Sensor(name, {part: kind() for part, kind in SENSORS[name].items()}, axes, address)
 
 
+def own_fault(error: BaseException) -> InputError | None:
+    """An exception as a mistake in a project's own sensor, if it came through that one's code."""
+    places = [
+        f"{frame.f_code.co_filename}:{line}"
+        for frame, line in traceback.walk_tb(error.__traceback__)
+        if frame.f_globals.get("__name__", "").startswith(_OWN_MODULE)
+    ]
+    is_own = places and isinstance(error, Exception)
+    return InputError(f"chip: {places[-1]}: {_tell(error)}") if is_own else None
+
+
+def _tell(error: BaseException) -> str:
+    return f"{type(error).__name__}: {error}"
+
+
 def _load(chip: str, folder: Path) -> Die:
     file, _, name = chip.rpartition(":")
     path = folder / file
-    spec = importlib.util.spec_from_file_location(f"_imu_hil_sensor_{path.stem}", path)
+    spec = importlib.util.spec_from_file_location(_OWN_MODULE + path.stem, path)
     if not path.is_file() or spec is None or spec.loader is None:
         raise InputError(f"chip: {path} is no Python file; give 'file.py:Class'")
     module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
@@ -93,10 +109,7 @@ def _load(chip: str, folder: Path) -> Die:
         }
         die = kinds[name]() if name in kinds else None
     except Exception as error:
-        frames = traceback.extract_tb(error.__traceback__)
-        lines = [f":{each.lineno}" for each in frames if each.filename == spec.origin]
-        place = f"{path}{lines[-1] if lines else ''}"
-        raise InputError(f"chip: {place}: {type(error).__name__}: {error}") from None
+        raise own_fault(error) or InputError(f"chip: {path}: {_tell(error)}") from None
     if die is None:
         raise InputError(
             f"chip: {path} has no subclass of Die named '{name}'; {suggest(name, kinds)}"

@@ -8,6 +8,8 @@ import pytest
 
 from harness.core.errors import InputError
 from harness.sensors import SENSORS, make_sensor
+from harness.sensors.catalogue import own_fault
+from harness.sensors.record import RULES
 from tests.sensors.wires import MAG, Wires
 
 PAGE = (Path(__file__).parents[2] / "docs/reference/sensors.md").read_text(encoding="utf-8")
@@ -50,8 +52,15 @@ def test_a_missing_file(tmp_path):
 
 
 def test_the_manual_lists_every_chip_and_rule():
-    from harness.sensors.record import RULES
-
     assert [name for name in (*SENSORS, *RULES) if f"`{name}`" not in PAGE] == []
     for rule, (fatal, _) in RULES.items():
         assert re.search(f"`{rule}`[^|]*\\| {'yes' if fatal else 'no'} ", PAGE)
+
+
+def test_a_mistake_that_shows_only_in_use_is_placed_too(tmp_path):
+    (tmp_path / "compass.py").write_text(EXAMPLE.replace(", 200)", ")"), encoding="utf-8")
+    wires = Wires("compass.py:Compass", folder=tmp_path)
+    with pytest.raises(IndexError) as raised:
+        wires.write(0x09, 0x1D)
+    assert re.search(r"compass.py:\d+: IndexError", str(own_fault(raised.value)))
+    assert own_fault(IndexError()) is None
