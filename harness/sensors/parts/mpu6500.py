@@ -25,7 +25,7 @@ class Mpu6500(Mpu):
         "XA_OFFSET_H": Register(0x77),
     }
     spi_hz = 20e6
-    reset_s = 50e-6
+    reset_s = 30e-6  # drivers find it over by their next I2C transfer
     fifo_bytes = 512
     gyr_bandwidths = (250, 184, 92, 41, 20, 10, 5, 3600)
     acc_offset_stride = 3
