@@ -24,7 +24,7 @@ def axes_matrix(axes: str) -> Floats:
     if len(words) != 3 or letters != ["x", "y", "z"]:
         raise InputError(f"axes: cannot be {axes!r:.40}; name each axis once, as in 'y,-x,z'")
     signs = np.array([-1.0 if word[0] == "-" else 1.0 for word in words])
-    return np.diag(signs) @ np.eye(3)[["xyz".index(word[-1]) for word in words]]
+    return np.asarray(np.diag(signs) @ np.eye(3)[["xyz".index(word[-1]) for word in words]])
 
 
 class Motion:
