@@ -9,6 +9,7 @@ from harness.chips import DEFAULT_CHIP, Microcontroller
 from harness.chips.unique_id import virtual_uid
 from harness.core.errors import InputError
 from harness.sensors import Sensor
+from harness.sensors.catalogue import own_fault
 from harness.virtual import svd
 from harness.virtual.board import DEFAULT_CRYSTAL_MHZ, check_crystal
 from harness.virtual.cycle_model import MODEL_VERSION
@@ -85,7 +86,7 @@ class Circuit:
         self.machine.run(max(seconds, 0.0))
         error, self._outside.error = self._outside.error, None
         if error:
-            raise error
+            raise own_fault(error) or error
 
     def read(self, address: int, count: int) -> bytes:
         """From flash or RAM. The firmware cannot tell."""

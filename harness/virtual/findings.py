@@ -11,8 +11,8 @@ from harness.virtual.pins import pin_name
 RULES = {
     "clock-gated": "the write to {1:register} is lost: {0:peripheral}'s clock is off, or it is "
     "held in reset; enable it in RCC first",
-    "clock-enable-delay": "the write to {1:register} is lost: {0:peripheral}'s clock was enabled "
-    "by the instruction before; put a DSB between them",
+    "clock-enable-delay": "the write to {1:register} may be lost: {0:peripheral}'s clock was "
+    "enabled by the instruction before; put a DSB between them",
     "flash-wait-states": "the flash has {0} wait states, but {1:khz} needs {2}, so the core "
     "fetches garbage; set FLASH_ACR.LATENCY before raising the clock",
     "flash-latency-read-back": "the clock was raised before the new flash latency was in force; "
@@ -111,7 +111,7 @@ _STAND_INS = {
     "RNG": "it gives the same numbers each time",
     "RTC": "its calendar stands still; its backup registers outlast a reset",
     "SDI": "there is no card",
-    "TIM": "it counts and compares, but its channels reach no pin",
+    "TIM": "it counts and compares, but its channels reach neither pins nor DMA",
 }
 
 _FORMATS: dict[str, Callable[[int], str]] = {

@@ -80,7 +80,13 @@ BUGS = {
         "samples are missed",
     ),
     "both_edges": (
-        [("board.c", "    EXTI_IMR =", "    REGISTER(0x40013C0C) = INTERRUPT_PIN;\n    EXTI_IMR =")],
+        [
+            (
+                "board.c",
+                "    EXTI_IMR =",
+                "    REGISTER(0x40013C0C) = INTERRUPT_PIN;\n    EXTI_IMR =",
+            )
+        ],
         "accuracy",
         "samples are read twice",
     ),

@@ -30,7 +30,7 @@ class Case(NamedTuple):
 
 CASES = {
     "clock-gated": Case("USART2_BRR is lost: USART2's clock is off", (0,)),
-    "clock-enable-delay": Case("GPIOA_ODR is lost", (0,)),
+    "clock-enable-delay": Case("GPIOA_ODR may be lost", (0,)),
     "flash-wait-states": Case("4 wait states, but 168 MHz needs 5", then=("lock-up",)),
     "flash-latency-read-back": Case("read FLASH_ACR back"),
     "flash-store": Case("0x080F0000", (0xFFFF_FFFF,), fatal=False),

@@ -21,7 +21,7 @@ static bool is_still_starting(const Board *board, unsigned gate) {
            board->core.pc == execute_address_after(board, gates->just_enabled.pc);
 }
 
-/* Whether a write gets through. If not, it is a finding. */
+/* Whether a write gets through. If it may not, it is a finding. */
 static bool admits_write(Board *board, const Placement *place, uint32_t offset) {
     Finding finding = {.values = {place->address, place->address + offset},
                        .fatal = !place->kind->survives_no_clock};
@@ -33,7 +33,8 @@ static bool admits_write(Board *board, const Placement *place, uint32_t offset) 
         return true;
     }
     findings_add(board, finding);
-    return false;
+    /* Firmware in the field shows that the bridge to an APB holds the write up for long enough. */
+    return place->gate >= GATE_APB1 && peripherals_gate_is_open(board, place->gate);
 }
 
 static uint32_t on_read(Board *board, const Access *access) {

@@ -13,6 +13,7 @@ extern Function *volatile handlers[98];
 
 /* Appends to what the test reads. */
 void note(uint32_t value);
+extern volatile uint32_t note_count;
 
 static inline void start_link(void) {
     run_at_168_mhz();

@@ -64,10 +64,9 @@ static void on_write(Peripheral *self, const Access *access) {
     if (!(REGISTER(timer, TIM2_CR1) & TIM2_CR1_ARPE)) {
         timer->reload = REGISTER(timer, TIM2_ARR);
     }
-    if (offset == TIM2_CCER && value != 0) {
+    if ((offset == TIM2_CCER && value != 0) || (offset == TIM2_DIER && (value & DMA_ENABLES))) {
         peripheral_stands_in(self);
-    } else if ((offset == TIM2_SMCR && (value & (7 | TIM2_SMCR_ECE))) ||
-               (offset == TIM2_DIER && (value & DMA_ENABLES))) {
+    } else if (offset == TIM2_SMCR && (value & (7 | TIM2_SMCR_ECE))) {
         WARNING(self->board, "unmodelled-feature", self->place->address + offset);
     }
     drive_lines(self);
