@@ -43,7 +43,7 @@ def test_every_parameter_has_a_mutant():
 
 
 def test_a_survivor_has_met_every_scenario():
-    assert sorted(suite.scenario_order()) == sorted(scenario_names())
+    assert sorted(suite.scenario_order()) == sorted(scenario_names("full"))
 
 
 @pytest.mark.parametrize(

@@ -22,8 +22,9 @@ from harness.bench.virtual_view import VirtualView
 from harness.build import BuildSettings
 from harness.core.errors import FirmwareError
 from harness.core.files import write_atomically
-from harness.core.paths import cache_dir, scenarios_dir
+from harness.core.paths import cache_dir
 from harness.scenario import load_scenario, scenario_names
+from harness.scenario.suites import shipped_files
 from harness.verdict.outcome import Status
 
 _PROBE = "virtual:f405-mutants"
@@ -55,9 +56,12 @@ class Failure(NamedTuple):
 
 @cache
 def scenario_order():
-    """The whole suite: those that catch most, then the rest from the shortest."""
-    by_length = sorted(scenario_names(), key=lambda name: len(scenario(name).recording()))
-    return tuple(dict.fromkeys((*_MOST_TELLING, *by_length)))
+    """All of `full`: those that catch most, then the rest of `core`, each from the shortest."""
+    core = scenario_names()
+    order = sorted(
+        scenario_names("full"), key=lambda name: (name not in core, len(scenario(name).recording()))
+    )
+    return tuple(dict.fromkeys((*_MOST_TELLING, *order)))
 
 
 def failures(firmware, filters, scenarios):
@@ -66,7 +70,7 @@ def failures(firmware, filters, scenarios):
     judged = json.loads(path.read_text()) if path.is_file() else {}
     bench = cache(lambda: bench_for(firmware))
     for source in scenarios:
-        for name in filters:
+        for name in (each for each in filters if each in (scenario(source).only_for or [each])):
             key = f"{name} {source} {_scenario_digest(source)}"
             if key not in judged:
                 judged[key] = _judge(bench, name, source)
@@ -129,7 +133,7 @@ def _harness_digest():
 @cache
 def _scenario_digest(source):
     names = [source, test_inputs.FAST] if source == test_inputs.SLOW else [source]
-    return _digest(scenarios_dir() / f"{name}.toml" for name in names)
+    return _digest(shipped_files()[name] for name in names)
 
 
 def _digest(paths):
