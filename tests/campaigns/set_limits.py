@@ -12,7 +12,7 @@ from harness.golden import MODELS
 from harness.scenario import load_scenario, scenario_names
 from harness.scenario.suites import shipped_files
 from tests.scenario.measuring import accuracy_of
-from tests.scenario.peers import NOT_SOUND, PEERS
+from tests.scenario.peers import NOT_SOUND, PEERS, WARY_PEERS
 from tests.scenario.plain_filters import SOUND
 
 HEADING = "# The limits below are written by `python -m tests.campaigns.set_limits`.\n"
@@ -21,6 +21,7 @@ METRICS = {
     "vertical_field": ("inclination_rmse_deg", "inclination_max_deg"),
     "spin_while_vertical": ("inclination_rmse_deg", "inclination_max_deg"),
     "reversed_readings": ("total_rmse_deg",),
+    "raw_gyro_range": ("inclination_rmse_deg", "inclination_max_deg"),
     "large_gyro_bias": ("inclination_rmse_deg", "inclination_max_deg"),
 }
 WITHOUT_GENERAL_LIMITS = {
@@ -70,7 +71,9 @@ def accuracy_lines(scenario):
     metrics = METRICS.get(scenario.name, USUAL_METRICS)
     general = {}
     if scenario.name not in WITHOUT_GENERAL_LIMITS:
-        filters = (SOUND | PEERS).items()
+        filters = (
+            SOUND | PEERS | ({} if scenario.name in scenario_names() else WARY_PEERS)
+        ).items()
         sound = [
             accuracy_of(each, scenario)
             for name, each in filters

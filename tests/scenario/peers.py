@@ -7,6 +7,13 @@ import numpy as np
 from harness.core import quaternion
 from harness.core.units import GRAVITY
 
+_WARY = {
+    "gyroscope_range": 2000,
+    "acceleration_rejection": 10,
+    "magnetic_rejection": 10,
+    "rejection_timeout": 5,
+}
+
 
 def _screened(recording):
     """Neither library expects NaN, so such a reading becomes zero, as a careful caller makes it."""
@@ -30,18 +37,23 @@ class Vqf:
 @dataclass(frozen=True)
 class Fusion:
     uses_mag: bool
+    wary: bool = False
+    """With its bias estimate, its rejection of disturbances and its restart after clipping."""
 
     def run(self, recording):
         import imufusion
 
         ahrs, quaternions = imufusion.Ahrs(), []
-        ahrs.set_settings(imufusion.AhrsSettings(sample_rate=1 / recording.period))
+        rate, bias = 1 / recording.period, imufusion.Bias()
+        ahrs.set_settings(imufusion.AhrsSettings(sample_rate=rate, **(_WARY if self.wary else {})))
+        bias.set_settings(imufusion.BiasSettings(sample_rate=rate))
         for dt, gyr, acc, mag in zip(recording.dt, *_screened(recording), strict=True):
             ahrs.set_sample_period(dt)
+            degrees = bias.update(np.degrees(gyr)) if self.wary else np.degrees(gyr)
             if self.uses_mag and recording.mag is not None:
-                ahrs.update(np.degrees(gyr), acc / GRAVITY, mag)
+                ahrs.update(degrees, acc / GRAVITY, mag)
             else:
-                ahrs.update_no_magnetometer(np.degrees(gyr), acc / GRAVITY)
+                ahrs.update_no_magnetometer(degrees, acc / GRAVITY)
             quaternions.append(np.array(ahrs.get_quaternion()))
         return np.array(quaternions)
 
@@ -51,4 +63,6 @@ PEERS = {
     for name, peer in (("vqf", Vqf), ("fusion", Fusion))
     for axes in (6, 9)
 }
+WARY_PEERS = {f"wary_fusion_{axes}": Fusion(axes == 9, wary=True) for axes in (6, 9)}
+"""These count for the limits beyond `core`."""
 NOT_SOUND = {("fusion_9", "vertical_field")}  # its quaternion becomes NaN

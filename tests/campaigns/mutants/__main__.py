@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from harness.core.errors import HilError
 from tests.campaigns.mutants.campaign import run_control, run_mechanical, run_named
 from tests.campaigns.mutants.correct import TOOLCHAINS, run_correct
+from tests.campaigns.mutants.field_cases import CASES, run_cases
 from tests.campaigns.mutants.mechanical import shuffled
 from tests.campaigns.mutants.named import NAMED
 from tests.campaigns.mutants.suite import scenario_order
@@ -24,6 +25,7 @@ def parse(words):
     parser = argparse.ArgumentParser(prog="python -m tests.campaigns.mutants", description=__doc__)
     part = parser.add_mutually_exclusive_group().add_argument
     part("--named", action="store_true", help="only the named mutants")
+    part("--field", action="store_true", help="only the named ones that are filters of their own")
     part("--mechanical", action="store_true", help="only the mechanical ones")
     part("--only", metavar="TEXT", help="only those, of either kind, whose name holds TEXT")
     part(
@@ -59,9 +61,11 @@ def measure(arguments, each):
     if arguments.only:
         mutants = [*NAMED, *shuffled(arguments.seed)]
         return run_named([mutant for mutant in mutants if arguments.only in mutant.name], each)
+    if arguments.field:
+        return run_cases(CASES, each)
     if not run_control():
         return False
-    named = arguments.mechanical or run_named(NAMED, each)
+    named = arguments.mechanical or all([run_named(NAMED, each), run_cases(CASES, each)])
     mechanical = arguments.named or run_mechanical(shuffled(arguments.seed), arguments.count, each)
     return named and mechanical
 
