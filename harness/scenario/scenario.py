@@ -168,6 +168,8 @@ class Scenario:
 
     def limits_for(self, filter: str) -> dict[str, float]:
         """Upper limits by metric: the general ones, replaced by any that name this filter."""
+        if self.rate and self.rate < self._spec.lowest_judged_rate:
+            return {}
         general = self._spec.limits.model_dump(exclude_none=True)
         return general | self._about(filter).limits.model_dump(exclude_none=True)
 

@@ -89,6 +89,7 @@ class Spec(Part, Document):
     recording: Source | None = None
     sample: tuple[Sample, ...] = ()
     rate: Rate = 100.0
+    lowest_judged_rate: Rate = 1.0
     at_max_rate: StrictBool = False
     substeps: Annotated[int, Field(ge=1, le=64, strict=True)] = 1
     move_parameters: StrictBool = False

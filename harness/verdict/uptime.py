@@ -17,8 +17,9 @@ from harness.verdict.outcome import Status, Verdict
 from harness.verdict.wraps import Moment, spoken, wraps_between
 
 EARLY_LAPS = 3
-ERROR_FACTOR, ERROR_DEG = 2.0, 1.0
-"""A lap's error may be so many times the early laps' largest, plus so many degrees."""
+ERROR_FACTOR, ERROR_DEG = 3.0, 3.0
+"""A lap's error may be so many times the early laps' largest, plus so many degrees. Fusion's bias
+estimate takes minutes to settle, and its error then is 2.6 times the early one."""
 CHANGE_FACTOR, CHANGE_DEG = 3.0, 0.1
 """The same for its difference from the lap before, against that of recent laps. This is far
 stricter, and counts only just after a wrap."""

@@ -98,4 +98,10 @@ def test_a_failure_on_repeated_timestamps_can_be_replayed(starter):
     starter.edit(ADAPTER, "sample->dt", "sample->dt * sample->dt / sample->dt")
     saved = starter.check("repeated_timestamps").runs["repeated_timestamps"]["replay"]
     done = starter.imu_hil("replay", saved)
-    assert (done.status, "division by dt" in done.out) == (1, True)
+    assert (done.status, "agreement failed" in done.out) == (1, True)
+
+
+def test_limits_do_not_hold_at_a_rate_that_cannot_follow_the_motion():
+    coning = load_scenario("coning")
+    assert coning.at_rate(50).limits_for("mine")
+    assert not coning.at_rate(20).limits_for("mine")

@@ -1,4 +1,4 @@
-"""The named mutants that are filters of their own, in `field/`. Only `full` or `soak` shows them."""
+"""The named mutants that are filters of their own, in `field/`, and that `core` misses."""
 
 import contextlib
 import io
