@@ -58,9 +58,9 @@ class Tally:
         self._sources = sources
         self._counts: dict[int, tuple[int, ...]] = {}
 
-    def add(self, rows: Iterable[Sequence[int]]) -> None:
-        """Take in a table of `harness.virtual.coverage.COUNTS`."""
-        for address, *counts in rows:
+    def add(self, addresses: Iterable[int], times: Iterable[Sequence[int]]) -> None:
+        """Take in these two of a board's `Counts`."""
+        for address, counts in zip(addresses, times, strict=True):
             before = self._counts.get(address, _NOT_RUN)
             self._counts[address] = tuple(map(sum, zip(before, counts, strict=True)))
 
@@ -99,11 +99,9 @@ class Tally:
 
     def _ways(self, decision: Decision) -> tuple[int, int]:
         """In an order that stays when a compiler inverts the condition in one of its copies."""
-        runs, fails, holds = self._counts.get(decision.address, _NOT_RUN)
-        if decision.is_if_then:  # the board does not count an instruction that is skipped
-            holds = self._runs(decision.address + 2)
-            fails = max(runs - holds, 0)
-        return (fails, holds) if decision.condition & 1 else (holds, fails)
+        _, onward, elsewhere = self._counts.get(decision.address, _NOT_RUN)
+        goes_on_if_even = decision.is_if_then != bool(decision.condition & 1)
+        return (onward, elsewhere) if goes_on_if_even else (elsewhere, onward)
 
 
 @cache

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from functools import cache
 from pathlib import Path, PurePosixPath
 
+from harness.build.firmware import Firmware
 from harness.build.objects import LANGUAGES
 from harness.build.settings import BuildSettings
 from harness.build.sources import common_folder, find_sources
@@ -17,6 +18,16 @@ _TOOLCHAIN = re.compile(
     r"(^|/)(arm-none-eabi|newlib[^/]*|picolibc|libgcc|libstdc\+\+-v3|lib/gcc|lib/clang|ziglang)/"
 )
 _OURS = "firmware_ref"
+
+
+def is_library(firmware: Firmware, address: int) -> bool:
+    """Whether an instruction belongs to the toolchain's code, as software floating point does."""
+    function, line = firmware.function_at(address) or "", firmware.source_line(address) or ""
+    return (
+        function.startswith("__")
+        or line.startswith(f"{_OURS}/libc/")
+        or bool(_TOOLCHAIN.search(line))
+    )
 
 
 def source_folders(settings: BuildSettings, project: Path, image: Path) -> list[Path]:

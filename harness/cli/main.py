@@ -24,6 +24,7 @@ COMMANDS = {
     "new": "write a starter project for a filter of your own",
     "compare": "compare filters or builds on accuracy and cycles",
     "profile": "show a filter's modelled cycles by function and by cause",
+    "hunt": "search for the input with the most cycles, the largest mismatch or a failure",
     "tune": "choose kernel bandwidths from a recording",
     "report": "draw the HTML report or an export from saved results",
     "replay": "judge a saved run again, without the board",

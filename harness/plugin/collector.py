@@ -113,9 +113,9 @@ class Collector:
     def _add_counts(self, counts: str) -> None:
         from harness.bench.coverage import Sources, Tally
 
-        (image, reference, folders), rows = json.loads(counts)
+        (image, reference, folders), addresses, times = json.loads(counts)
         self._tally = self._tally or Tally(Sources(image, reference, tuple(folders)))
-        self._tally.add(rows)
+        self._tally.add(addresses, times)
 
     def pytest_collectreport(self, report: pytest.CollectReport) -> None:
         if report.failed:

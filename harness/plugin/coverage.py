@@ -12,14 +12,14 @@ from harness.plugin import state
 
 if TYPE_CHECKING:
     from harness.bench.coverage import Sources
-    from harness.core.arrays import Integers
+    from harness.virtual.coverage import Counts
 
 
 class Counting:
     """A plug-in for `--hil-coverage`, in each process that runs tests."""
 
     def __init__(self) -> None:
-        self._board: tuple[Sources, Callable[[], Integers]] | None = None
+        self._board: tuple[Sources, Callable[[], Counts]] | None = None
 
     @pytest.hookimpl(wrapper=True)
     def pytest_fixture_setup(
@@ -50,5 +50,6 @@ class Counting:
         report = yield
         if self._board:
             sources, take = self._board
-            vars(report)["hil_counts"] = json.dumps([sources, take().tolist()])
+            addresses, times, _ = take()
+            vars(report)["hil_counts"] = json.dumps([sources, addresses.tolist(), times.tolist()])
         return report

@@ -76,6 +76,11 @@ static uint8_t notices_of(const Instruction *instruction, uint32_t halfwords, Op
            unaligned * (instruction->must_align ? TIMING_ALIGNMENT_FAULT : TIMING_UNALIGNED);
 }
 
+static bool is_choosing(const Pipeline *pipeline) {
+    return pipeline->branch == BRANCH_CONDITIONAL || pipeline->branch == BRANCH_COMPARE ||
+           (pipeline->branch == BRANCH_NONE && pipeline->conditionals_left > 0);
+}
+
 __attribute__((noinline)) static Step *make_step(Keeper *keeper, uint32_t pc,
                                                  const uint32_t *foreseen) {
     if (!foreseen && !memo_has_room(&keeper->memo, 1, MOST_LOOKUPS)) {
@@ -91,7 +96,7 @@ __attribute__((noinline)) static Step *make_step(Keeper *keeper, uint32_t pc,
         .code = code,
         .source = operand_source(&instruction),
         .may_have_unmasked = before->may_have_unmasked,
-        .follows_choice = before->branch == BRANCH_CONDITIONAL || before->branch == BRANCH_COMPARE,
+        .follows_choice = is_choosing(before),
         .is_elsewhere = pc != before->next_pc,
         .previous_pc = before->pc,
     };
@@ -145,7 +150,9 @@ void keeper_check_mask(Keeper *keeper) {
 
 void keeper_check_counter(Keeper *keeper) {
     if (keeper->shared.data_address == DWT_CYCCNT && !keeper->is_told) {
-        keeper->counts = (keeper->profile || keeper->is_choosy) && is_masked(keeper);
+        const bool counts = (keeper->profile || keeper->is_choosy) && is_masked(keeper);
+        keeper->calls += counts && !keeper->counts;
+        keeper->counts = counts;
     }
 }
 
@@ -159,7 +166,9 @@ uint32_t timing_execute(Timing *timing, uint32_t pc) {
     timing->cycles += step->cycles;
     timing->singly_timed++;
     step->profiled += keeper->counts;
-    keeper->tally.step_runs[step - keeper->memo.steps] += keeper_tallies(keeper);
+    if (keeper_tallies(keeper)) {
+        runs_add(&keeper->tally.steps[step - keeper->memo.steps], (Runs){1, keeper->calls});
+    }
     keeper->node = step->to;
     if (step->operands.memory == MEMORY_CORE) {
         keeper_check_counter(keeper);

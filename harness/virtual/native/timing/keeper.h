@@ -9,7 +9,8 @@ typedef struct {
     Timing shared;
     uint32_t node;         /* the present state */
     uint32_t counts;       /* 1 while cycles go into the profile */
-    bool is_choosy;        /* only those instructions go into the tally */
+    uint32_t calls;        /* how often that has begun, since the tally was last taken */
+    bool is_choosy;        /* instructions go into the tally only while cycles count */
     bool is_told;          /* when to count, by timing_count */
     TimingCauses *profile; /* which is brought up to date when the memo is cleared */
     uint32_t profile_rows; /* up to the last that has been written */
@@ -19,7 +20,7 @@ typedef struct {
     Tally tally; /* last: see timing_settle */
 } Keeper;
 
-static inline uint32_t keeper_tallies(const Keeper *keeper) {
+static inline bool keeper_tallies(const Keeper *keeper) {
     return keeper->counts >= keeper->is_choosy;
 }
 

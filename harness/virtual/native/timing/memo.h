@@ -32,7 +32,7 @@ typedef struct {
     Operands operands;
     uint8_t notices;
     bool may_have_unmasked; /* the instruction before it */
-    bool follows_choice;    /* that one is a conditional branch */
+    bool follows_choice;    /* that one is a conditional branch, or leads into an IT block */
     bool is_elsewhere;      /* than right behind it */
     uint32_t previous_pc;
     Cost cost;

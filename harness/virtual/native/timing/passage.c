@@ -77,6 +77,9 @@ ALWAYS_INLINE void passage_take(Timing *timing, Passage *passage) {
         keeper_check_mask(keeper);
     }
     timing->cycles += passage->cycles;
+    if (passage->runs == 0) {
+        passage->first_call = keeper->calls;
+    }
     passage->runs += keeper_tallies(keeper);
     passage->profiled += keeper->counts;
     keeper->node = passage->to;
@@ -118,7 +121,7 @@ void passages_pass_counts(Timing *timing) {
         for (unsigned number = 0; passage->runs && number < passage->step_count; number++) {
             const uint16_t step = passage_steps(passage)[number];
             keeper->memo.steps[step].profiled += passage->profiled;
-            keeper->tally.step_runs[step] += passage->runs;
+            runs_add(&keeper->tally.steps[step], (Runs){passage->runs, passage->first_call});
         }
         passage->runs = passage->profiled = 0;
         place += words_of(passage);

@@ -26,7 +26,8 @@ typedef struct {
     uint32_t lead; /* the cycles until the last step */
     uint32_t last_pc;
     uint32_t runs;           /* how often it was taken */
-    uint32_t profiled;       /* and how often while cycles counted */
+    uint32_t first_call;     /* as in Runs */
+    uint32_t profiled;       /* how often while cycles counted */
     uint32_t address_addend; /* from the last guard's value to the address of a closing access */
     uint16_t to;             /* a node */
     uint16_t code_lookups;

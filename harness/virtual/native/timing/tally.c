@@ -17,19 +17,19 @@ static Count *count_at(Tally *tally, uint32_t pc) {
 
 void tally_add_steps(Tally *tally, const Memo *memo) {
     for (uint32_t number = 1; number < memo->step_count; number++) {
-        const uint64_t runs = tally->step_runs[number];
-        if (runs == 0) {
+        const Runs runs = tally->steps[number];
+        if (runs.times == 0) {
             continue;
         }
         const Step *const step = &memo->steps[number];
         Count *const own = count_at(tally, step->pc);
         Count *const branch = step->follows_choice ? count_at(tally, step->previous_pc) : NULL;
-        tally->step_runs[number] = 0;
+        tally->steps[number].times = 0;
         if (own) {
-            own->runs += runs;
+            runs_add(&own->runs, runs);
         }
         if (branch) {
-            branch->turns[step->is_elsewhere] += runs;
+            runs_add(&branch->turns[step->is_elsewhere], runs);
         }
     }
 }
@@ -58,6 +58,7 @@ uint32_t timing_take_counts(Timing *timing, const Count **counts) {
     timing_settle(timing);
     const uint32_t used = keeper->tally.used;
     tally_clear(&keeper->tally);
+    keeper->calls = 0;
     *counts = keeper->tally.counts;
     return used;
 }

@@ -6,20 +6,32 @@
 
 #define TALLY_ROWS ((TIMING_FLASH_BYTES + TIMING_SRAM_BYTES) / 2)
 
-/* In the layout of COUNTS in coverage.py. */
+typedef struct {
+    uint64_t times;
+    uint64_t first_call; /* how many timed calls had begun by the first time */
+} Runs;
+
+/* In the layout of Counts in coverage.py. */
 typedef struct {
     uint64_t address;
-    uint64_t runs;
-    uint64_t turns[2]; /* of a conditional branch: on to the next instruction, and to its target */
+    Runs runs;
+    Runs turns[2]; /* of a conditional branch or an IT: on to the next instruction, and elsewhere */
 } Count;
 
 typedef struct {
     bool outlasts_reset;
     uint32_t used;
-    uint64_t step_runs[MEMO_STEPS]; /* that are not in `counts` yet */
-    uint32_t places[TALLY_ROWS];    /* for each halfword of code, 1 + its index in `counts` */
+    Runs steps[MEMO_STEPS];      /* that are not in `counts` yet */
+    uint32_t places[TALLY_ROWS]; /* for each halfword of code, 1 + its index in `counts` */
     Count counts[TALLY_ROWS];
 } Tally;
+
+static inline void runs_add(Runs *runs, Runs more) {
+    if (runs->times == 0 || more.first_call < runs->first_call) {
+        runs->first_call = more.first_call;
+    }
+    runs->times += more.times;
+}
 
 /* Move the runs of the memo's steps to their instructions. */
 void tally_add_steps(Tally *tally, const Memo *memo);

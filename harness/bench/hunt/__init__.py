@@ -1,0 +1,1 @@
+"""The search for a filter's worst input. An input is an array as of `Recording.samples()`."""
