@@ -87,8 +87,10 @@ def finish(
 
 def _why_nothing_is_known(runs: list[RunResult]) -> str | None:
     """A session that judged nothing, or a gate that compared nothing, does not pass."""
-    if runs and all(not run.passed and run.status is not Status.NOT_CHECKED for run in runs):
-        return "nothing was judged: each input is waived or does not apply; name another"
+    if runs and not any(
+        run.passed or (run.status is Status.NOT_CHECKED and run.cycles is not None) for run in runs
+    ):
+        return "nothing was judged: each input is waived, does not apply or cannot be checked; name another"
     gates = [verdict for run in runs if (verdict := run.verdict("regression"))]
     if gates and all(each.status is Status.NOT_CHECKED and not each.declared for each in gates):
         return f"nothing was compared: {gates[0].message}"

@@ -97,7 +97,7 @@ class Mutator:
             with np.errstate(all="ignore"):
                 vectors[every, sensors] = self._changed_vectors(vectors, sensors)
         if random.random() < 0.2:
-            spread = np.exp(random.uniform(*np.log((self.envelope.shortest_dt, LONGEST_DT)), count))
+            spread = LONGEST_DT * (self.envelope.shortest_dt / LONGEST_DT) ** random.random(count)
             steps = self._mix([(3, spread), (2, self._near_constants(count)), (1, np.zeros(count))])
             rows[:, 0] = np.where(random.random(count) < 0.3, steps, rows[:, 0])
         return rows
@@ -136,7 +136,8 @@ class Mutator:
             (10, np.where(hinted <= ends, hinted, even)),
             (1, ends * random.integers(2, size=count)),
         ]
-        return self._mix(choices) * random.choice((-1, 1), count)
+        signs: Integers = random.choice((-1, 1), count)
+        return self._mix(choices) * signs
 
     def _hints(self, sensors: Integers) -> Floats:
         units = _UNITS[sensors, self.random.integers(_UNITS.shape[1], size=len(sensors))]

@@ -10,7 +10,7 @@ from harness.bench.hunt.mutation import Mutator
 from harness.bench.hunt.shrinking import Shrinker, endings
 from harness.bench.hunt.trials import Trial, Trials
 from harness.core.arrays import Singles
-from harness.scenario import Rest, Scenario, Tumble
+from harness.scenario import Scenario
 
 _SEARCH_SHARE = 0.85
 """Of the budget. The rest is for shrinking."""
@@ -22,6 +22,10 @@ _REACHES = (16, 32, 96, 400)
 """Bytes of code, from a decision to where its constant is loaded."""
 _OPEN_WEIGHT = 10
 _COSTLY_SAMPLES = 256
+_FIRST_MOTION = (
+    {"kind": "rest", "duration": "4 s"},
+    {"kind": "tumble", "duration": "4 s", "angle": "120 deg", "frequency": "0.5 Hz"},
+)
 
 
 @dataclass
@@ -71,8 +75,7 @@ class Hunt:
     def _inputs(self) -> Iterator[tuple[Singles, int]]:
         """Each with the length of the input that it was made from."""
         random = self._random
-        motion = [Rest(duration=4), Tumble(duration=4, angle="120 deg", frequency="0.5 Hz")]
-        yield Scenario("start", sensor="icm20948", motion=motion).recording().samples(), 0
+        yield Scenario("start", sensor="icm20948", motion=_FIRST_MOTION).recording().samples(), 0
         while True:
             promises = np.array([each.promise for each in self._leads])
             lead = self._leads[random.choice(len(promises), p=promises / promises.sum())]
