@@ -90,7 +90,7 @@ def _why_nothing_is_known(runs: list[RunResult]) -> str | None:
     if runs and not any(
         run.passed or (run.status is Status.NOT_CHECKED and run.cycles is not None) for run in runs
     ):
-        return "nothing was judged: each input is waived, does not apply or cannot be checked; name another"
+        return "nothing was judged: each input is waived, does not apply or cannot be checked"
     gates = [verdict for run in runs if (verdict := run.verdict("regression"))]
     if gates and all(each.status is Status.NOT_CHECKED and not each.declared for each in gates):
         return f"nothing was compared: {gates[0].message}"
