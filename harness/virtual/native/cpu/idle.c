@@ -2,8 +2,8 @@
 
 #include <string.h>
 
-#define LONGEST_LAP 128     /* instructions */
-#define WORTH_SKIPPING 3000 /* cycles: comparing RAM costs about as much as running so many */
+#define WORTH_SKIPPING 1000 /* cycles: watching two laps costs about as much as running so many */
+#define SRAM_BIT_BAND 0x22000000u
 #define SHORTEST_REST 256
 #define LONGEST_REST 0x80000
 
@@ -38,6 +38,10 @@ static uint64_t cycles_to_next_event(const Board *board) {
     return board->schedule.next_due - board_cycles(board);
 }
 
+static uint32_t *known_place(Idle *idle, uint32_t pc) {
+    return &idle->known[pc / 2 % COUNT(idle->known)];
+}
+
 static uint64_t give_up(Board *board) {
     Idle *const idle = &board->idle;
     idle->stage = IDLE_RESTING;
@@ -51,14 +55,50 @@ static uint64_t start_seeking(Board *board, uint32_t pc) {
     if (cycles_to_next_event(board) < WORTH_SKIPPING) {
         return give_up(board);
     }
+    *known_place(idle, pc) = 0;
+    idle->rest_until = 0; /* no event may run ahead of the instructions meanwhile */
     idle->stage = IDLE_SEEKING;
     idle->is_disturbed = false;
     idle->anchor = pc;
-    idle->instructions = 0;
+    idle->instructions = idle->touched_count = 0;
     for (unsigned index = 0; index < COUNT(idle->registers); index++) {
         idle->registers[index] = register_value(board, index);
     }
     return 0;
+}
+
+/* False for an access of the second lap that the first did not make. */
+static bool note_access(Board *board) {
+    Idle *const idle = &board->idle;
+    const uint32_t address = memory_unalias(board, board->timing->data_address);
+    for (unsigned index = idle->touched_count; index > 0; index--) {
+        if (idle->touched[index - 1] == address) {
+            return true;
+        }
+    }
+    if (idle->stage != IDLE_SEEKING) {
+        return false;
+    }
+    idle->touched[idle->touched_count++] = address;
+    return true;
+}
+
+/* Saves the RAM from each touched address on. Says whether that is what was saved before. */
+static bool save_contents(Board *board) {
+    Idle *const idle = &board->idle;
+    bool is_unchanged = true;
+    for (unsigned index = 0; index < idle->touched_count; index++) {
+        const uint32_t bit = idle->touched[index] - SRAM_BIT_BAND;
+        const uint32_t offset =
+            bit / 32 < SRAM_BYTES ? bit / 32 : memory_ram_offset(idle->touched[index]);
+        if (offset != NOT_RAM) {
+            const size_t bytes =
+                RAM_BYTES - offset < WIDEST_ACCESS ? RAM_BYTES - offset : WIDEST_ACCESS;
+            is_unchanged &= memcmp(idle->contents[index], &board->memory.ram[offset], bytes) == 0;
+            memcpy(idle->contents[index], &board->memory.ram[offset], bytes);
+        }
+    }
+    return is_unchanged;
 }
 
 static uint64_t end_lap(Board *board) {
@@ -66,16 +106,19 @@ static uint64_t end_lap(Board *board) {
     if (!registers_are_unchanged(board)) {
         return give_up(board);
     }
+    const bool ram_is_unchanged = save_contents(board);
     if (idle->stage == IDLE_SEEKING) {
         idle->stage = IDLE_CONFIRMING;
         idle->instructions = 0;
         idle->lap_start = board_cycles(board);
-        memcpy(idle->ram, board->memory.ram, RAM_BYTES);
         return 0;
     }
     const uint64_t lap = board_cycles(board) - idle->lap_start;
-    if (lap == 0 || memcmp(idle->ram, board->memory.ram, RAM_BYTES) != 0) {
+    if (lap == 0 || !ram_is_unchanged) {
         return give_up(board);
+    }
+    for (unsigned index = 0; index < idle->instructions; index++) {
+        *known_place(idle, idle->pcs[index]) = idle->pcs[index];
     }
     timing_sleep(board->timing, cycles_to_next_event(board) / lap * lap);
     idle_reset(board);
@@ -85,10 +128,14 @@ static uint64_t end_lap(Board *board) {
 uint64_t idle_watch(Board *board, uint32_t pc) {
     Idle *const idle = &board->idle;
     if (idle->stage == IDLE_RESTING) {
-        return board_cycles(board) < idle->rest_until ? idle->rest_until : start_seeking(board, pc);
+        const bool is_promising =
+            *known_place(idle, pc) == pc && cycles_to_next_event(board) >= WORTH_SKIPPING;
+        return board_cycles(board) < idle->rest_until && !is_promising ? idle->rest_until
+                                                                       : start_seeking(board, pc);
     }
-    if (idle->is_disturbed || ++idle->instructions > LONGEST_LAP) {
+    if (idle->is_disturbed || idle->instructions == LONGEST_LAP || !note_access(board)) {
         return give_up(board);
     }
+    idle->pcs[idle->instructions++] = pc;
     return pc == idle->anchor ? end_lap(board) : 0;
 }

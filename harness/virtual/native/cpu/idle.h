@@ -1,12 +1,15 @@
 /* Skips the laps of a loop that only waits.
  *
- * If the registers and all of RAM are the same after a lap as before it, and the lap neither wrote
- * to a device nor read a counter, then every lap is the same until the next event. So whole laps
- * can be added to the clock without being run, and the firmware cannot tell. */
+ * If the registers and the RAM that it touches are the same after a lap as before it, and the lap
+ * neither wrote to a device nor read a counter, then every lap is the same until the next event. So
+ * whole laps can be added to the clock without being run, and the firmware cannot tell. */
 #ifndef VIRTUAL_IDLE_H
 #define VIRTUAL_IDLE_H
 
 #include "memory.h"
+
+#define LONGEST_LAP 128   /* instructions */
+#define WIDEST_ACCESS 128 /* bytes, of a VSTM */
 
 typedef enum {
     IDLE_RESTING,
@@ -23,7 +26,12 @@ typedef struct {
     uint32_t instructions;
     uint64_t lap_start;
     uint32_t registers[16 + 32];
-    uint8_t ram[RAM_BYTES];
+    uint32_t pcs[LONGEST_LAP + 1];
+    uint32_t touched_count;
+    uint32_t touched[LONGEST_LAP + 1]; /* the data addresses of the first lap */
+    uint8_t contents[LONGEST_LAP + 1][WIDEST_ACCESS];
+    uint32_t
+        known[256]; /* instructions of loops that were skipped, hashed: they are tried at once */
 } Idle;
 
 void idle_reset(Board *board);
