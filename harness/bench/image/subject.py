@@ -27,6 +27,8 @@ from harness.virtual.image.observer import CALL, MOST_WORDS
 
 LEVEL = np.array([1.0, 0.0, 0.0, 0.0])
 _FAULT_HANDLERS = range(3, 7)
+_STILL_STARTING = "if it is still calibrating, raise `warm_up_s`"
+_NOT_STARTING = "check `crystal_mhz` and each sensor's `chip`, or raise `warm_up_s`"
 _FIELD_TURN, _FIELD_S, _UNMOVED = np.radians(3.0), 2.0, np.radians(0.003)
 """A heading that follows the field with a time constant of half an hour moves more."""
 
@@ -171,7 +173,7 @@ class ImageSubject:
         told += [image.tell(e) for e in stretch.findings if e.fatal or isinstance(e, SensorFinding)]
         if is_boot and not has_crashed:
             told += [] if is_read else [describe_traffic(circuit.traffic)]
-            told.append("check the sensors' `chip` and `crystal_mhz`, or raise `warm_up_s`")
+            told.append(_STILL_STARTING if is_read else _NOT_STARTING)
         if not has_crashed and (register := circuit.polled_register):
             told.insert(0, f"the virtual board does not model {register}, which is being polled")
             return RigError("; ".join(told))

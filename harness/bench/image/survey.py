@@ -1,6 +1,8 @@
 """Which crystal and sensors an unknown image expects, found by trying those that could fit."""
 
-from collections.abc import Iterator, Sequence
+import math
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -20,7 +22,7 @@ from harness.virtual.image.observer import Observer
 Tables = tuple[SensorSettings, ...]
 
 _CRYSTALS_MHZ = (8, 12, 16, 25, 24, 26, 20, 10, 4)
-_CLOCK_S, _STEP_S = 0.1, 0.1
+_CLOCK_S, _STEP_S, _LATELY_S = 0.1, 0.1, 0.5
 _FIRST_USE_S, _QUIET_S, _LONGEST_S = 6.0, 1.2, 10.0
 _MORE_COMMANDS = 3
 """A driver that finds the identity that it wants goes on to at least so many other registers."""
@@ -51,6 +53,9 @@ class Attempt:
     interrupt_pins: list[str]
     quantities: frozenset[str]
     """Those that it kept reading."""
+    unheard: list[tuple[str, str]]
+    """By chip and name, the pins that signal samples which it does not read."""
+    last_read_s: float
 
     def commands(self, place: str) -> set[int]:
         """The first bytes that it sent there."""
@@ -74,47 +79,63 @@ class Survey:
         best, tried = self._attempt(()), set[str]()
         while places := [each for each in best.unanswered if each not in tried]:
             tried.add(place := places[0])
-            attempts = list(self._attempts(_guesses(best, place)))
-            found = max(
-                attempts, key=lambda e: (len(e.quantities), len(e.commands(place))), default=best
-            )
+            merits = {
+                (len(each.quantities), len(each.commands(place)), -number): each
+                for number, each in enumerate(self._attempts(_guesses(best, place)))
+            }
+            found = merits[max(merits)] if merits else best
             enough = len(best.commands(place)) + _MORE_COMMANDS
             if found.quantities > best.quantities or len(found.commands(place)) >= enough:
-                best = self._with_interrupts(found)
-        return self._with_interrupts(best)
+                best = found
+        # A driver may poll while it calibrates, and only then wait for its interrupts.
+        return (
+            self._with_interrupts(self._attempt(best.tables, _LONGEST_S)) if best.tables else best
+        )
 
     def _with_interrupts(self, best: Attempt) -> Attempt:
+        least_s = best.last_read_s + _QUIET_S
         for pin in best.interrupt_pins:
-            for attempt in self._attempts(_interrupt_guesses(best.tables, pin)):
-                if attempt.quantities > best.quantities:
-                    best = attempt
-                    break
+            guesses = (
+                tables
+                for chip, name in best.unheard
+                for tables in _extended(best.tables, chip, "interrupt", name, pin)
+            )
+            attempts = self._attempts(guesses, least_s)
+            best = next((each for each in attempts if each.quantities > best.quantities), best)
         return best
 
-    def _attempts(self, guesses: Iterator[Tables]) -> Iterator[Attempt]:
+    def _attempts(self, guesses: Iterator[Tables], least_s: float = 0.0) -> Iterator[Attempt]:
         for tables in guesses:
-            try:
-                yield self._attempt(tables)
-            except InputError:  # it cannot be wired so
-                continue
+            with suppress(InputError):  # it cannot be wired so
+                yield self._attempt(tables, least_s)
 
-    def _attempt(self, tables: Tables) -> Attempt:
+    def _attempt(self, tables: Tables, least_s: float = 0.0) -> Attempt:
+        """Run for `least_s`, and until the firmware has nothing new to say on its buses."""
         circuit = Circuit(self._chip, self._crystal_mhz)
         wire(circuit, tables, Path())
         circuit.load(self._firmware.segments)
         for sensor in circuit.sensors:
             sensor.feel(rest_in(LEVEL, _LONGEST_S), 0.0)
         end = _FIRST_USE_S
-        while circuit.seconds < min(end, _LONGEST_S):
+        while circuit.seconds < max(min(end, _LONGEST_S), least_s):
             circuit.run(_STEP_S)
             end = traffic[-1].first_s + _QUIET_S if (traffic := circuit.traffic) else end
-        quantities = frozenset(
-            quantity
-            for sensor in circuit.sensors
-            for quantity, delivery in sensor.deliveries(circuit.seconds).items()
-            if len(set(delivery.sample.tolist())) > 3
-        )
-        return Attempt(tables, circuit.traffic, list(circuit.interrupt_pins), quantities)
+        now, quantities, unheard, last_read_s = circuit.seconds, set[str](), [], 0.0
+        for sensor in circuit.sensors:
+            deliveries = sensor.deliveries(now)
+            read = {
+                k for k, each in deliveries.items() if (each.read_at > now - _LATELY_S).sum() > 2
+            }
+            last_read_s = max(last_read_s, *(e.read_at.max(initial=0) for e in deliveries.values()))
+            quantities |= read
+            unheard += [
+                (sensor.chip, name)
+                for name, pin in sensor.pins.items()
+                if any(each.quantity not in read for each in pin.die.channels)
+                and pin.wave(now).start < math.inf
+            ]
+        pins = list(circuit.interrupt_pins)
+        return Attempt(tables, circuit.traffic, pins, frozenset(quantities), unheard, last_read_s)
 
 
 def _guesses(before: Attempt, place: str) -> Iterator[Tables]:
@@ -145,9 +166,3 @@ def _extended(tables: Tables, chip: str, key: str, name: str, value: object) -> 
 
 def _first_die(table: SensorSettings) -> str:
     return next(iter(SENSORS[table.chip]))
-
-
-def _interrupt_guesses(tables: Sequence[SensorSettings], pin: str) -> Iterator[Tables]:
-    for chip in dict.fromkeys(each.chip for each in tables):
-        for name in make_sensor(chip).pins:
-            yield from _extended(tuple(tables), chip, "interrupt", name, pin)

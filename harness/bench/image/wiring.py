@@ -1,7 +1,8 @@
 """Putting a project's sensors on the board, and saying what the firmware looked for instead."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 from harness.bench.image.settings import AUXILIARY, SensorSettings
@@ -14,25 +15,38 @@ _MOST_TOLD = 6
 
 def wire(circuit: Circuit, tables: Sequence[SensorSettings], project: Path) -> None:
     """Solder each sensor on. One on the auxiliary bus belongs to the sensor before it."""
+    hosts: list[tuple[int, SensorSettings, Sensor, dict[str, str]]] = []
     for number, table in enumerate(tables, start=1):
-        try:
+        with _placed(project, number):
             sensor = make_sensor(table.chip, table.axes, table.address, project.parent)
+            pins = _interrupts(table, sensor)
             if table.bus != AUXILIARY:
-                select, interrupt = _selects(table, sensor), _interrupts(table, sensor)
-                bus = table.pins or str(table.bus).lower()
-                circuit.wire(sensor, bus=bus, select=select, interrupt=interrupt)
-            elif circuit.sensors:
-                circuit.sensors[-1].attach(sensor)
+                hosts.append((number, table, sensor, dict(pins)))
+            elif hosts:
+                *_, host, host_pins = hosts[-1]
+                host.attach(sensor)
+                host_pins |= {f"{AUXILIARY} {name}": pin for name, pin in pins.items()}
             else:
                 raise InputError("bus: list the sensor whose auxiliary bus it is on before it")
-        except InputError as error:
-            raise InputError(f"{project}: image.sensor[{number}]: {error}") from None
+    for number, table, sensor, pins in hosts:
+        with _placed(project, number):
+            circuit.wire(
+                sensor, table.pins or str(table.bus).lower(), _selects(table, sensor), pins
+            )
+
+
+@contextmanager
+def _placed(project: Path, number: int) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{project}: image.sensor[{number}]: {error}") from None
 
 
 def _selects(table: SensorSettings, sensor: Sensor) -> dict[str, str]:
     if isinstance(table.select, dict):
         return table.select
-    dies = [name for name, die in sensor.dies.items() if die.has_spi]
+    dies = [name for name, die in sensor.dies.items() if die.has_spi and not die.host]
     if len(dies) > 1:
         example = ", ".join(f'{name} = "{table.select}"' for name in dies)
         raise InputError(f"select: the {sensor.chip} has {len(dies)}; write {{ {example} }}")
