@@ -88,10 +88,10 @@ class Draft:
         if (reading := inquiry.reading) is None:
             return
         self._filter |= tomllib.loads("\n".join(reading.keys))
-        if (turn := reading.mounting) is not None:
-            pairs = zip(self._sensors, inquiry.mounting(turn), strict=True)
-            self._sensors = [table.model_copy(update={"axes": axes}) for table, axes in pairs]
-            self.remarks.append("`axes` is what the firmware assumes: compare it with the board.")
+        for number, (_, axes) in enumerate(inquiry.mountings(reading)):
+            if axes:
+                table = self._sensors[number] = self._sensors[number].model_copy(update={"axes": axes})
+                self.remarks.append(f"Check that the {table.chip} lies as the firmware assumes: `axes`.")
         self.remarks += [f"On a trial, {each}." for each in inquiry.doubts]
         outputs = inquiry.turning_outputs
         off = np.abs(np.linalg.norm(subject.settings.convention.quaternions(outputs), axis=1) - 1)

@@ -1,16 +1,17 @@
 """Further runs of an image, made once, to find out why it has failed."""
 
 import math
+from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
 
 from harness.bench.image.inputs import rest_in
 from harness.bench.image.subject import ImageSubject
-from harness.core.arrays import Floats
 from harness.core.errors import HilError
 from harness.readers.axes import to_text
 from harness.scenario import Rest, Scenario, Turn
+from harness.sensors import make_sensor
 from harness.sensors.motion import axes_matrix
 from harness.verdict.image.suspects import GAIN_TOLERANCE, Evidence, Reading, best_reading
 
@@ -50,10 +51,14 @@ class DriverInquiry:
         evidence = Evidence(turns[:3], angle, np.array(outputs), acc, field)
         return best_reading(evidence, subject.settings.convention)
 
-    def mounting(self, turn: Floats) -> list[str]:
-        """The `axes` of each sensor with which the firmware's axes are the board's."""
-        tables = self._subject.image.settings.sensor
-        return [to_text(axes_matrix(each.axes) @ turn.T) for each in tables]
+    def mountings(self, reading: Reading) -> Iterator[tuple[set[str], str | None]]:
+        """For each sensor, what it measures, and any other `axes` that the firmware assumes."""
+        image = self._subject.image
+        for table in image.settings.sensor:
+            dies = make_sensor(table.chip, folder=image.project.parent).dies.values()
+            measured = {str(channel.quantity) for die in dies for channel in die.channels}
+            turn = reading.mounting(measured)
+            yield measured, None if turn is None else to_text(axes_matrix(table.axes) @ turn.T)
 
     @cached_property
     def faults(self) -> list[str]:
@@ -64,13 +69,11 @@ class DriverInquiry:
         if reading.keys:
             keys = " and ".join(f"`{each}`" for each in reading.keys)
             faults.append(f"its output has another convention; if that is meant, declare {keys}")
-        if (turn := reading.mounting) is not None:
-            faults.append(
-                f"turned axes: it takes the board's ({to_text(turn).replace(',', ', ')}) for (x, y,"
-                f' z); if the sensor is mounted so, declare `axes = "{self.mounting(turn)[0]}"`'
-            )
-        else:
-            faults += reading.axis_faults()
+        tables = self._subject.image.settings.sensor
+        for table, (measured, axes) in zip(tables, self.mountings(reading), strict=True):
+            faults += reading.axis_faults(measured)
+            if axes:
+                faults.append(f'if the {table.chip} is mounted so, declare `axes = "{axes}"`')
         return faults + ([self._explain_gain(reading.gain)] if reading.has_wrong_gain else [])
 
     @property

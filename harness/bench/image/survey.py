@@ -53,8 +53,8 @@ class Attempt:
     interrupt_pins: list[str]
     quantities: frozenset[str]
     """Those that it kept reading."""
-    unheard: list[tuple[str, str]]
-    """By chip and name, the pins that signal samples which it does not read."""
+    unheard: list[tuple[str, str, set[str]]]
+    """By chip and name, the pins that signal samples which it does not read, and of what."""
     last_read_s: float
 
     def commands(self, place: str) -> set[int]:
@@ -94,14 +94,14 @@ class Survey:
 
     def _with_interrupts(self, best: Attempt) -> Attempt:
         least_s = best.last_read_s + _QUIET_S
-        for pin in best.interrupt_pins:
+        for chip, name, awaited in best.unheard:
             guesses = (
                 tables
-                for chip, name in best.unheard
+                for pin in (() if awaited <= best.quantities else best.interrupt_pins)
                 for tables in _extended(best.tables, chip, "interrupt", name, pin)
             )
             attempts = self._attempts(guesses, least_s)
-            best = next((each for each in attempts if each.quantities > best.quantities), best)
+            best = next((e for e in attempts if e.quantities & (awaited - best.quantities)), best)
         return best
 
     def _attempts(self, guesses: Iterator[Tables], least_s: float = 0.0) -> Iterator[Attempt]:
@@ -129,9 +129,9 @@ class Survey:
             last_read_s = max(last_read_s, *(e.read_at.max(initial=0) for e in deliveries.values()))
             quantities |= read
             unheard += [
-                (sensor.chip, name)
+                (sensor.chip, name, awaited)
                 for name, pin in sensor.pins.items()
-                if any(each.quantity not in read for each in pin.die.channels)
+                if (awaited := {str(each.quantity) for each in pin.die.channels} - read)
                 and pin.wave(now).start < math.inf
             ]
         pins = list(circuit.interrupt_pins)
@@ -142,7 +142,8 @@ def _guesses(before: Attempt, place: str) -> Iterator[Tables]:
     """Each chip that has this address, or whose identity register was read."""
     transfer, commands = before.unanswered[place], before.commands(place)
     bus: dict[str, Any] = dict(transfer.pins) if transfer.bus == "gpio" else {"bus": transfer.bus}
-    for chip in SENSORS:
+    # Of chips that a driver cannot tell apart, one without SPI is the likelier on I2C.
+    for chip in sorted(SENSORS, key=lambda each: next(iter(SENSORS[each].values())).has_spi):
         for number, (name, die) in enumerate(make_sensor(chip).dies.items()):
             if transfer.address in die.addresses and number == 0:
                 yield *before.tables, SensorSettings(chip=chip, address=transfer.address, **bus)

@@ -2,6 +2,7 @@
 
 import difflib
 import re
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
@@ -111,7 +112,7 @@ class Place:
 
 
 def numbers_of(text: str, names: Sequence[str], symbols: Symbols, read: ReadWord) -> list[Number]:
-    """One number for each of `names`: the members that are so called, or else all in their order.
+    """One number for each of `names`: its members that are so called, or else all in their order.
 
     With one name, the expression has to be a number itself.
     """
@@ -179,12 +180,13 @@ def _choose(place: Place, names: Sequence[str], read: ReadWord) -> list[Place]:
     if place.type is None:
         return [place.step(f"[{index}]", read) for index in range(len(names))]
     leaves = list(islice(place.leaves(), _MOST_LEAVES))
-    named = [
-        [each for each in leaves if re.search(rf"[.>][_qm]*{name}_?$", each.text, re.IGNORECASE)]
-        for name in names
-    ]
-    if len(names) > 1 and all(len(each) == 1 for each in named):
-        return [each[0] for each in named]
+    records: defaultdict[str, dict[str, Place]] = defaultdict(dict)
+    for each in leaves:
+        record, _, member = each.text.rpartition(".")
+        records[record][member.lower().strip("_").removeprefix("m_").removeprefix("q").strip("_")] = each
+    named = [each for each in records.values() if each.keys() >= set(names)]
+    if len(names) > 1 and len(named) == 1:
+        return [named[0][name] for name in names]
     distinct = list({each.offset: each for each in reversed(leaves)}.values())
     if len(distinct) != len(names):
         hint = f", such as {', '.join(each.text for each in leaves[:4])}" if leaves else ""

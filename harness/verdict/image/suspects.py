@@ -4,6 +4,7 @@ Short turns about each axis show what it makes of the gyroscope. Where it comes 
 oblique attitudes shows what it makes of the accelerometer and the magnetometer.
 """
 
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
@@ -45,13 +46,12 @@ class Reading:
     axes: dict[str, Floats | None]
     """From the board's axes to those that it takes; None if no swap explains the output."""
 
-    @property
-    def mounting(self) -> Floats | None:
-        """The turn that all sensors have in common, if there is one."""
-        first, *others = self.axes.values()
-        if first is None or (first == _SAME).all() or np.linalg.det(first) < 0:
+    def mounting(self, sensors: Collection[str]) -> Floats | None:
+        """The turn that these have in common, as far as is known, if a chip can lie so."""
+        known = [each for name in sensors if (each := self.axes.get(name)) is not None]
+        if not known or (known[0] == _SAME).all() or np.linalg.det(known[0]) < 0:
             return None
-        return first if all(np.array_equal(first, each) for each in others) else None
+        return known[0] if all((each == known[0]).all() for each in known) else None
 
     @property
     def has_wrong_gain(self) -> bool:
@@ -61,16 +61,17 @@ class Reading:
     def oddness(self) -> float:
         """How much has to be wrong for it to be true."""
         wrong = [9 if e is None else int((e != _SAME).any()) for e in self.axes.values()]
-        turned = 0.8 if self.mounting is not None else sum(wrong)
+        is_turned = self.mounting(self.axes) is not None
+        turned = 0.8 + sum(each for each in wrong if each > 1) if is_turned else sum(wrong)
         return 0.9 * len(self.keys) + self.has_wrong_gain + turned
 
-    def axis_faults(self) -> list[str]:
-        """Each sensor whose axes are swapped or mirrored."""
+    def axis_faults(self, sensors: Collection[str]) -> list[str]:
+        """Each of these whose axes are swapped or mirrored."""
         return [
             f"{'swapped' if (np.abs(matrix) != _SAME).any() else 'mirrored'} axes: it takes the "
             f"{SENSORS[sensor]}'s ({to_text(matrix).replace(',', ', ')}) for (x, y, z)"
             for sensor, matrix in self.axes.items()
-            if matrix is not None and (matrix != _SAME).any()
+            if sensor in sensors and matrix is not None and (matrix != _SAME).any()
         ]
 
 
