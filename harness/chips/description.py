@@ -36,6 +36,8 @@ class Peripheral:
     """For each signal, the pins that can carry it and their alternate functions."""
     receives: tuple[DmaRequest, ...] = ()
     sends: tuple[DmaRequest, ...] = ()
+    events: tuple[tuple[DmaRequest, ...], ...] = ()
+    """A timer's requests: for its update, then for each channel."""
     size: int = 0x400
     """Of its registers, in bytes."""
 

@@ -52,6 +52,10 @@ def _adc(number: int, receives: str) -> Peripheral:
     )
 
 
+def _events(requests: str) -> tuple[tuple[DmaRequest, ...], ...]:
+    return tuple(map(_requests, requests.split(",")))
+
+
 _usart = partial(_port, "usart")
 _spi = partial(_port, "spi")
 _i2c = partial(_port, "i2c")
@@ -112,15 +116,22 @@ _PERIPHERALS = (
     Peripheral("SDIO", "sdio", 0x4001_2C00, ("APB2", 11)),
     Peripheral("RNG", "rng", 0x5006_0800, ("AHB2", 6)),
     Peripheral("RTC", "rtc", 0x4000_2800),
+    Peripheral("external memory", "external", 0xA000_0C00),
     Peripheral("BKPSRAM", "backup_ram", 0x4002_4000, ("AHB1", 18), size=0x1000),
-    _short("TIM1", "timer", 0x4001_0000, ("APB2", 0), (25, 27)),
-    _long("TIM2", "timer", 0x4000_0000, ("APB1", 0), (28,)),
-    _short("TIM3", "timer", 0x4000_0400, ("APB1", 1), (29,)),
-    _short("TIM4", "timer", 0x4000_0800, ("APB1", 2), (30,)),
-    _long("TIM5", "timer", 0x4000_0C00, ("APB1", 3), (50,)),
-    _short("TIM6", "timer", 0x4000_1000, ("APB1", 4), (54,)),
-    _short("TIM7", "timer", 0x4000_1400, ("APB1", 5), (55,)),
-    _short("TIM8", "timer", 0x4001_0400, ("APB2", 1), (44, 46)),
+    _short("TIM1", "timer", 0x4001_0000, ("APB2", 0), (25, 27),
+           events=_events("2.5.6, 2.1.6 2.3.6 2.6.0, 2.2.6 2.6.0, 2.6.6 2.6.0, 2.4.6")),
+    _long("TIM2", "timer", 0x4000_0000, ("APB1", 0), (28,),
+           events=_events("1.1.3 1.7.3, 1.5.3, 1.6.3, 1.1.3, 1.6.3 1.7.3")),
+    _short("TIM3", "timer", 0x4000_0400, ("APB1", 1), (29,),
+           events=_events("1.2.5, 1.4.5, 1.5.5, 1.7.5, 1.2.5")),
+    _short("TIM4", "timer", 0x4000_0800, ("APB1", 2), (30,),
+           events=_events("1.6.2, 1.0.2, 1.3.2, 1.7.2")),
+    _long("TIM5", "timer", 0x4000_0C00, ("APB1", 3), (50,),
+           events=_events("1.0.6 1.6.6, 1.2.6, 1.4.6, 1.0.6, 1.1.6 1.3.6")),
+    _short("TIM6", "timer", 0x4000_1000, ("APB1", 4), (54,), events=_events("1.1.7")),
+    _short("TIM7", "timer", 0x4000_1400, ("APB1", 5), (55,), events=_events("1.2.1 1.4.1")),
+    _short("TIM8", "timer", 0x4001_0400, ("APB2", 1), (44, 46),
+           events=_events("2.1.7, 2.2.7 2.2.0, 2.3.7 2.2.0, 2.4.7 2.2.0, 2.7.7")),
     _short("TIM9", "timer", 0x4001_4000, ("APB2", 16), (24,)),
     _short("TIM10", "timer", 0x4001_4400, ("APB2", 17), (25,)),
     _short("TIM11", "timer", 0x4001_4800, ("APB2", 18), (26,)),

@@ -18,11 +18,12 @@ from harness.virtual.machine import Machine, MachineSnapshot
 from harness.virtual.outside import Outside
 from harness.virtual.pins import pin_number, pins_of
 from harness.virtual.traffic import Traffic, traffic_of
-from harness.virtual.wiring import Wiring, check_conflicts, check_wiring
+from harness.virtual.wiring import Wiring, check_conflicts, check_pin, check_wiring
 
 __all__ = ["Circuit", "Snapshot", "Traffic"]
 
 _VECTOR_BYTES = 0x200
+_CLOCK_MARGIN = 0.25  # flight controllers run an F411 at 108 MHz with the wait states for 90
 _EDGES = {1: "rising", 2: "falling", 3: "both"}
 
 
@@ -42,6 +43,7 @@ class Circuit:
         check_crystal(chip, crystal_mhz)
         self.chip = chip
         self.machine = Machine(virtual_uid(chip.short_name, MODEL_VERSION), crystal_mhz * 1e6, chip)
+        self.machine.library.board_set_margin(self.machine.board, _CLOCK_MARGIN)
         self._outside = Outside(self.machine)
         self._wirings: list[Wiring] = []
 
@@ -80,6 +82,10 @@ class Circuit:
         check_conflicts([*self._wirings, wiring])
         self._outside.add(sensor, wiring)
         self._wirings.append(wiring)
+
+    def pull_up(self, pin: str) -> None:
+        """Give an input a resistor to the supply, as a button has."""
+        self.machine.library.outside_pull_up(self.machine.board, check_pin(self.chip, "high", pin))
 
     def run(self, seconds: float) -> None:
         self._outside.renew_waves(self.machine.library.outside_now(self.machine.board))

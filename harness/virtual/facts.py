@@ -23,7 +23,7 @@ class _Placement(ctypes.Structure):
         ("gate", c_uint8),
         ("width", c_uint8),
         ("irqs", c_uint8 * 8),
-        ("requests", c_uint8 * 4 * 2),
+        ("requests", c_uint8 * 4 * 5),
         ("pins", c_uint8 * 2 * 8 * _SIGNALS),
     )
 
@@ -87,7 +87,9 @@ def _place(peripheral: Peripheral, library: ctypes.CDLL) -> _Placement:
         gate=_FIRST_GATES[gate[0]] + gate[1] if gate else _NO_GATE,
         width=peripheral.width,
         irqs=peripheral.irqs,
-        requests=(_requests(peripheral.receives), _requests(peripheral.sends)),
+        requests=tuple(
+            map(_requests, peripheral.events or (peripheral.receives, peripheral.sends))
+        ),
         pins=(*map(_choices, peripheral.pins), *[_choices({})] * unused),
     )
 

@@ -26,6 +26,8 @@ RULES = {
     "core-too-fast": "the core runs at {0:khz} from a source of {1:khz}, and {2} MHz is the most; "
     "check the PLL's factors against the chip and the crystal",
     "bus-too-fast": "APB{0} runs at {1:khz}, and {2} MHz is the most; raise RCC_CFGR.PPRE{0}",
+    "overclocked": "a clock runs at {1:khz}, where the data sheet allows {0} MHz for the core, "
+    "that bus or so few wait states; most chips bear that, but none is bound to",
     "pll-input": "the PLL's input is {0:khz} ({1:khz} / PLLM {2}) and must be 1 to 2 MHz; check "
     "PLLM against the board's crystal",
     "pll-vco": "the PLL does not lock: its VCO would run at {0:khz} from a source of {1:khz} and "
@@ -49,6 +51,8 @@ RULES = {
     "alternate function {1}, such as {2:pin}",
     "spi-mode-fault": "{0:peripheral} stopped with a mode fault: a master with CR1.SSM needs "
     "CR1.SSI as well",
+    "select-too-early": "the select {0:pin} rose in the middle of a byte, which the sensor then "
+    "loses; wait until SR.BSY is clear",
     "two-selected": "the selects {0:pin} and {1:pin} are both low during a transfer, so both "
     "sensors hear it and answer; set each select high before the first transfer",
     "dma-ccm": "{0:stream} stopped with a transfer error: DMA cannot reach CCM ({1:address}); "
@@ -106,12 +110,13 @@ _STAND_INS = {
     "ADC": "each pin reads half the supply",
     "BKP": "it keeps its contents over a reset, but has no battery",
     "CAN": "each frame is sent at once, and none comes in",
+    "FSM": "nothing is on its bus, so writes are lost and reads give zeros",
     "OTG": "no USB cable is plugged in",
     "OTP": "its bytes are blank",
     "RNG": "it gives the same numbers each time",
     "RTC": "its calendar stands still; its backup registers outlast a reset",
     "SDI": "there is no card",
-    "TIM": "it counts and compares, but its channels reach neither pins nor DMA",
+    "TIM": "it counts and compares, but its channels reach no pin",
 }
 
 _FORMATS: dict[str, Callable[[int], str]] = {

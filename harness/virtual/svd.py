@@ -16,6 +16,7 @@ _OTHER_BLOCKS = {
     range(0x4001_5000, 0x4001_5400): "SPI5",
     range(0x4004_0000, 0x4004_0004): "OTG_HS",
     range(0x5000_0000, 0x5000_0004): "OTG_FS",
+    range(0xA000_0C00, 0xA000_1000): "FSMC",
     range(0x4002_4000, 0x4002_5000): "BKPSRAM",
 }
 

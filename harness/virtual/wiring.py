@@ -45,8 +45,8 @@ def check_wiring(
                 remedy = suggest(name, known) if known else "leave it out"
                 raise InputError(f"{key}: the {sensor.chip} has no '{name}'; {remedy}")
     addresses = {name: die.address for name, die in sensor.dies.items()}
-    selects = {name: _pin(chip, "select", pin) for name, pin in select.items()}
-    interrupts = {name: _pin(chip, "interrupt", pin) for name, pin in interrupt.items()}
+    selects = {name: check_pin(chip, "select", pin) for name, pin in select.items()}
+    interrupts = {name: check_pin(chip, "interrupt", pin) for name, pin in interrupt.items()}
     return Wiring(found, addresses if found.is_i2c else selects, interrupts)
 
 
@@ -78,13 +78,13 @@ def _pins(chip: Microcontroller, pins: Mapping[str, str]) -> Bus:
     signals = next((each for each in (I2C_SIGNALS, SPI_SIGNALS) if set(each) == set(pins)), None)
     if signals is None:
         raise InputError("a bus on pins needs scl and sda, or else sck, miso and mosi")
-    numbers = [_pin(chip, signal, pins[signal]) for signal in signals]
+    numbers = [check_pin(chip, signal, pins[signal]) for signal in signals]
     if len(set(numbers)) < len(numbers):
         raise InputError(f"{', '.join(signals)}: give each signal its own pin")
     return Bus(signals == I2C_SIGNALS, 0, *numbers)
 
 
-def _pin(chip: Microcontroller, key: str, name: str) -> int:
+def check_pin(chip: Microcontroller, key: str, name: str) -> int:
     if name.upper() not in (known := pins_of(chip)):
         raise InputError(
             f"{key}: an {chip.label} has no pin {name!r:.40}; give one from PA0 to {known[-1]}"

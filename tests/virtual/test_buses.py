@@ -46,7 +46,10 @@ def test_spi_reads_back_what_it_wrote(way, bus):
 @pytest.mark.parametrize("length", [1, 2, 3, 8])
 @pytest.mark.parametrize(
     ("way", "bus"),
-    [("polled", "i2c1"), ("interrupt", "i2c1"), ("dma", I2C_PINS), ("banged", I2C_PINS)],
+    [
+        *((way, "i2c1") for way in ("polled", "interrupt", "banged")),
+        *((way, I2C_PINS) for way in ("dma", "banged")),
+    ],
 )
 def test_i2c_reads_back_what_it_wrote_and_no_more(way, bus, length):
     circuit = on_i2c(bus)
@@ -69,6 +72,13 @@ def test_a_frame_takes_its_time_on_the_wire():
 
 def test_an_unread_frame_overruns_until_data_and_status_are_read():
     assert run(on_spi(), "spi_overrun") == [0x80, 0x43, 0x02]
+
+
+def test_a_select_that_rises_before_the_last_byte_is_out_is_named():
+    circuit = on_spi()
+    run(circuit, "spi_hurried")
+
+    assert rules(circuit) == ["select-too-early"]
 
 
 def test_two_selects_at_once_are_named():

@@ -90,6 +90,25 @@ def test_a_lost_write_is_only_a_note_but_a_fault_is_fatal(trials):
     assert fatal == {"clock-gated": False, "bus-error": True}
 
 
+@pytest.mark.parametrize(
+    ("wait_states", "seen", "found"),
+    [(5, [1], []), (4, [1], [("overclocked", False)]), (3, [], [("flash-wait-states", True)])],
+)
+def test_a_clock_a_little_over_its_limit_is_only_a_note(wait_states, seen, found):
+    circuit = Circuit()
+
+    assert run(circuit, "at_168_mhz", wait_states) == seen
+    assert [(each.rule, each.fatal) for each in circuit.findings[:1]] == found
+
+
+def test_an_input_is_low_until_it_is_pulled_up():
+    circuit = Circuit()
+    assert run(circuit, "reads_a_button") == [0]
+
+    circuit.pull_up("PA0")
+    assert run(circuit, "reads_a_button") == [1]
+
+
 class Registers:
     """A circuit without firmware, worked as a debugger would."""
 
@@ -116,6 +135,16 @@ class Registers:
         stream = 0x4002_5C10 + 0x400 * request.controller + 0x18 * request.stream
         self[stream + 4], self[stream + 8], self[stream + 12] = count, register, memory
         self[stream] = request.channel << 25 | 1 << 10 | sends << 6 | 1
+
+
+def test_an_f446_runs_from_its_plls_r_output():
+    chip, rcc = Registers(Circuit(CHIPS["stm32f446"])), 0x4002_3800
+    chip[rcc + 4] = 16 | 140 << 6 | 7 << 28  # 20 MHz
+    chip[rcc] |= 1 << 24
+    chip[rcc + 8] = 3
+    chip[0x4000_0000] = 1  # TIM2 counts the clock
+
+    assert -chip[0x4000_0024] + chip[0x4000_0024] == pytest.approx(20_000, abs=5)
 
 
 def identity_over_spi(chip, base, receives, sends):

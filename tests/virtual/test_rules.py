@@ -88,6 +88,8 @@ TESTED_APART = {
     "over-drive",
     "absent-peripheral",
     "two-selected",
+    "select-too-early",
+    "overclocked",
 }
 
 

@@ -18,6 +18,7 @@ from tests.virtual.wired import rules, run
         ("otp_is_blank", [0xFFFF_FFFF], "OTP is a stand-in"),
         ("rtc_outlasts_a_reset", [0xB007, 0], "RTC is a stand-in"),
         ("backup_ram_outlasts_a_reset", [2], "BKPSRAM is a stand-in"),
+        ("display_is_absent", [0], "FSMC is a stand-in"),
         ("pwm_runs_free", [1], "TIM3 is a stand-in"),
     ],
 )
@@ -40,3 +41,7 @@ def test_a_timer_interrupts_at_each_match_and_update(mode, gaps):
 
     assert list(np.diff(run(circuit, "timer_compares", mode))[:4]) == gaps
     assert rules(circuit) == []
+
+
+def test_a_timer_has_dma_bring_one_value_each_period():
+    assert run(Circuit(), "timer_feeds_dma") == [40, 40]

@@ -82,6 +82,10 @@ void board_set_crystal(Board *board, double hz) {
     board->signals.crystal_hz = hz;
 }
 
+void board_set_margin(Board *board, double share) {
+    board->signals.margin = share;
+}
+
 /* The unique ID tells the version. */
 void board_use_cycle_model(Board *board, unsigned version, const uint8_t *uid) {
     memcpy(board->signals.uid, uid, sizeof board->signals.uid);

@@ -12,6 +12,7 @@
 
 /* A peripheral's bit in RCC's enable and reset registers: 32 times the register, plus the bit. */
 enum {
+    GATE_AHB3 = 64,
     GATE_APB1 = 128,
     GATE_APB2 = 160,
     GATE_WORDS = 6,
@@ -34,8 +35,9 @@ typedef struct {
     uint8_t gate;
     uint8_t width; /* of a counter, in bits */
     uint8_t irqs[8];
-    uint8_t requests[2][4]; /* to receive, then to send: each list ends with 0 */
-    PinChoice pins[4][8];   /* for each of its signals: a list that ends with NO_PIN */
+    /* To receive, then to send; of a timer, for the update and each channel. Each ends with 0. */
+    uint8_t requests[5][4];
+    PinChoice pins[4][8]; /* for each of its signals: a list that ends with NO_PIN */
 } Placement;
 
 typedef struct {

@@ -8,6 +8,8 @@
 #define WINDOW_END 0xE0100000u
 #define LOW_OFFSET 0x60000000u
 #define HOLE_PAGE 0xD0000000u
+#define EXTERNAL_PAGE 0xA0000C00u /* where harness/chips puts the stand-in for all of that memory  \
+                                   */
 #define ITM_END 0xE0001000u
 
 uint32_t memory_unalias(const Board *board, uint32_t address) {
@@ -91,6 +93,11 @@ static uc_tlb_entry route_ram(Board *board, uint32_t page, uint32_t offset) {
     return (uc_tlb_entry){page, holds_code ? UC_PROT_ALL : UC_PROT_READ | UC_PROT_WRITE};
 }
 
+static bool is_on_external_bus(const Board *board, uint32_t page) {
+    return page - LOW_OFFSET < WINDOW_START && bus_answers(board, EXTERNAL_PAGE) &&
+           peripherals_gate_is_open(board, GATE_AHB3);
+}
+
 static bool route_data(Board *board, uint32_t page, bool is_store, uc_tlb_entry *entry) {
     const uint32_t offset = memory_ram_offset(page);
     const bool is_fitted = !memory_is_missing(board, page);
@@ -103,6 +110,8 @@ static bool route_data(Board *board, uint32_t page, bool is_store, uc_tlb_entry 
     } else if (bus_answers(board, page)) {
         *entry = (uc_tlb_entry){to_window(page), UC_PROT_READ | UC_PROT_WRITE};
         return page < ITM_END || engine_is_privileged(board);
+    } else if (is_on_external_bus(board, page)) {
+        *entry = (uc_tlb_entry){EXTERNAL_PAGE, UC_PROT_READ | UC_PROT_WRITE};
     } else if (is_store && !scb_stores_are_precise(board)) {
         board->memory.hole = page;
         *entry = (uc_tlb_entry){HOLE_PAGE, UC_PROT_WRITE};

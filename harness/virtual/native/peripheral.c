@@ -73,8 +73,8 @@ void peripheral_set_line(Peripheral *self, unsigned line, bool level) {
     nvic_set_line(self->board, irq, *asserting != 0);
 }
 
-bool peripheral_request_dma(Peripheral *self, bool sends) {
-    for (const uint8_t *request = self->place->requests[sends]; *request != 0; request++) {
+bool peripheral_request_dma(Peripheral *self, unsigned list) {
+    for (const uint8_t *request = self->place->requests[list]; *request != 0; request++) {
         if (dma_serve(self->board->peripherals.dma[(*request >> 6) - 1], *request)) {
             return true;
         }
@@ -82,9 +82,9 @@ bool peripheral_request_dma(Peripheral *self, bool sends) {
     return false;
 }
 
-uint32_t peripheral_dma_left(const Peripheral *self, bool sends) {
+uint32_t peripheral_dma_left(const Peripheral *self, unsigned list) {
     uint32_t left = 0;
-    for (const uint8_t *request = self->place->requests[sends]; *request && !left; request++) {
+    for (const uint8_t *request = self->place->requests[list]; *request && !left; request++) {
         left = dma_left(self->board->peripherals.dma[(*request >> 6) - 1], *request);
     }
     return left;

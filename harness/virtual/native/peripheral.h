@@ -33,7 +33,7 @@ typedef struct {
 struct PeripheralKind {
     size_t state_bytes;
     unsigned alarms;
-    uint32_t data_offset;   /* of the register that DMA serves */
+    uint32_t data_offset;   /* of the register that DMA serves; 0 if it may serve any */
     bool survives_no_clock; /* working firmware often writes it unclocked, so that only warns */
     uint32_t (*read)(Peripheral *self, const Access *access);
     void (*write)(Peripheral *self, const Access *access);
@@ -72,11 +72,11 @@ void peripheral_may_be_polled(Peripheral *self, uint32_t offset);
 /* `line` is a place in its list of interrupts. Several peripherals may share one. */
 void peripheral_set_line(Peripheral *self, unsigned line, bool level);
 
-/* Has a listening stream move one item. False if none listens. */
-bool peripheral_request_dma(Peripheral *self, bool sends);
+/* Has a listening stream move one item; false if none listens. `list` is a place in `requests`. */
+bool peripheral_request_dma(Peripheral *self, unsigned list);
 
 /* How many items that stream has still to move. */
-uint32_t peripheral_dma_left(const Peripheral *self, bool sends);
+uint32_t peripheral_dma_left(const Peripheral *self, unsigned list);
 
 /* The pin that is set to carry this signal of its, or NO_PIN. */
 uint8_t peripheral_pin(const Peripheral *self, unsigned signal);

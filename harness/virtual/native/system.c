@@ -26,6 +26,14 @@ void system_request_reset(Peripheral *self, uint32_t cause) {
     core_request_reset(self->board, cause);
 }
 
+bool system_is_too_fast(Peripheral *self, double hz, uint32_t limit_mhz) {
+    const bool is_too_fast = hz > limit_mhz * 1e6 * (1 + self->board->signals.margin);
+    if (!is_too_fast && hz > limit_mhz * 1e6) {
+        WARNING(self->board, "overclocked", limit_mhz, (uint32_t)(hz / 1000));
+    }
+    return is_too_fast;
+}
+
 void system_set_clocks(Peripheral *self, Clocks clocks, uint32_t rcc_cfgr) {
     Board *const board = self->board;
     peripherals_notify(board, NOTICE_CLOCKS_WILL_CHANGE);
@@ -101,14 +109,16 @@ void system_offer_dma(Peripheral *self, uint32_t request, uint32_t address, bool
         Peripheral *const each = &all->slots[index].peripheral;
         const Placement *const place = each->place;
         const uint8_t *const wired = place->requests[sends];
-        if (wired[0] == 0) {
+        if (place->requests[0][0] == 0) {
             continue;
         }
-        if (memchr(wired, (int)request, sizeof place->requests[sends]) != NULL) {
-            if (place->kind->notice != NULL) {
-                place->kind->notice(each, NOTICE_DMA_READY);
-            }
-        } else if (address == place->address + place->kind->data_offset) {
+        const bool is_wired = place->kind->data_offset != 0
+                                  ? memchr(wired, (int)request, sizeof place->requests[0])
+                                  : memchr(place->requests, (int)request, sizeof place->requests);
+        if (is_wired && place->kind->notice != NULL) {
+            place->kind->notice(each, NOTICE_DMA_READY);
+        } else if (!is_wired && place->kind->data_offset != 0 && wired[0] != 0 &&
+                   address == place->address + place->kind->data_offset) {
             VIOLATION(self->board, "dma-request", request, place->address, wired[0]);
         }
     }

@@ -20,6 +20,7 @@
 typedef struct {
     uint8_t uid[12];        /* the factory */
     double crystal_hz;      /* the board */
+    double margin;          /* the board: how far over a clock's limit the chip still works */
     uint32_t reset_flags;   /* each reset, until RCC clears them */
     unsigned voltage_scale; /* PWR: the field VOS */
     bool is_over_driven;    /* PWR */
@@ -54,6 +55,8 @@ void system_notify(Peripheral *self, Notice notice);
 void system_send_event(Peripheral *self); /* for WFE */
 void system_request_reset(Peripheral *self, uint32_t cause);
 
+/* Whether a clock is too fast to work. One that only uses up the margin is a warning. */
+bool system_is_too_fast(Peripheral *self, double hz, uint32_t limit_mhz);
 void system_set_clocks(Peripheral *self, Clocks clocks, uint32_t rcc_cfgr);
 void system_enable_gates(Peripheral *self, unsigned word, uint32_t bits);
 void system_hold_gates(Peripheral *self, unsigned word, uint32_t bits); /* in reset */

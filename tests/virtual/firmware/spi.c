@@ -163,6 +163,20 @@ TRIAL(spi_two_selects) {
     selected(by_polling, 2);
 }
 
+static void by_hurrying(unsigned count) {
+    for (unsigned index = 0; index < count; index++) {
+        SPI1_DR = bytes[index];
+        AWAIT(SPI1_SR & 2)
+    }
+    spin(50);
+}
+
+TRIAL(spi_hurried) {
+    start_spi(MASTER | SOFT_SELECT | ENABLED);
+    selected(by_hurrying, 2);
+    AWAIT(!(SPI1_SR & BIT(7)))
+}
+
 static void set_register(uint8_t address, uint8_t value) {
     bytes[0] = address;
     bytes[1] = value;

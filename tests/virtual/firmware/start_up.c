@@ -154,3 +154,40 @@ TRIAL(timer_compares) {
     }
     TIM3_CR1 = 0;
 }
+
+TRIAL(display_is_absent) {
+    REG(0x40023838) = 1;
+    ASM("dsb");
+    REG(0x6C000080) = 0x1234;
+    note(REG(0x6C000080));
+}
+
+/* As for a string of LEDs: each period, DMA brings the next width. */
+TRIAL(timer_feeds_dma) {
+    static const uint16_t WIDTHS[] = {10, 20, 30, 40};
+    clock_all();
+    TIM3_ARR = 999;
+    TIM3_DIER = BIT(10);
+    Stream *const stream = STREAM(1, 5);
+    stream->peripheral = (uint32_t)&TIM3_CCR2;
+    stream->memory = (uint32_t)WIDTHS;
+    stream->count = 4;
+    stream->control = 5 << 25 | BIT(13) | BIT(11) | BIT(10) | BIT(6) | 1;
+    const uint32_t start = DWT_CYCCNT;
+    TIM3_CR1 = 1;
+    AWAIT(stream->count == 0)
+    note((DWT_CYCCNT - start) / 100);
+    note(TIM3_CCR2);
+}
+
+/* LENGTH is the number of wait states. */
+TRIAL(at_168_mhz) {
+    start_pll(PLL(8, 336, 2));
+    switch_to_pll(LENGTH, APB_PRESCALERS);
+    note(1);
+}
+
+TRIAL(reads_a_button) {
+    clock_all();
+    note(GPIOA_IDR & 1);
+}

@@ -12,6 +12,7 @@ typedef enum {
     SOURCE_HSI,
     SOURCE_HSE,
     SOURCE_PLL,
+    SOURCE_PLL_R, /* on the F446 */
 } Source;
 
 static Rcc *rcc_of(const Peripheral *self) {
@@ -51,7 +52,7 @@ static bool pll_can_lock(Peripheral *self) {
         VIOLATION(self->board, "pll-input", kilohertz(input), kilohertz(pll_source_hz(self)),
                   FIELD(rcc_of(self)->pll, 0, 6));
     }
-    if (vco < self->chip->lowest_vco_mhz * MHZ || vco > 432 * MHZ) {
+    if (vco < self->chip->lowest_vco_mhz * MHZ || system_is_too_fast(self, vco, 432)) {
         VIOLATION(self->board, "pll-vco", kilohertz(vco), kilohertz(pll_source_hz(self)),
                   self->chip->lowest_vco_mhz);
         return false;
@@ -110,7 +111,7 @@ static void check_bus_speeds(Peripheral *self) {
     const Clocks *const clocks = peripheral_clocks(self);
     for (uint32_t bus = 0; bus < COUNT(clocks->divider); bus++) {
         const double hz = clocks->core_hz / clocks->divider[bus];
-        if (hz > self->chip->bus_mhz[bus] * MHZ) {
+        if (system_is_too_fast(self, hz, self->chip->bus_mhz[bus])) {
             VIOLATION(self->board, "bus-too-fast", bus + 1, kilohertz(hz),
                       self->chip->bus_mhz[bus]);
         }
@@ -123,8 +124,10 @@ static void check_core_speed(Peripheral *self, double hz) {
     const uint32_t limit =
         (system_signals(self)->is_over_driven ? chip->over_drive_mhz : chip->scale_mhz)[scale];
     if (hz > chip->core_mhz * MHZ) {
-        VIOLATION(self->board, "core-too-fast", kilohertz(hz), kilohertz(pll_source_hz(self)),
-                  chip->core_mhz);
+        if (system_is_too_fast(self, hz, chip->core_mhz)) {
+            VIOLATION(self->board, "core-too-fast", kilohertz(hz), kilohertz(pll_source_hz(self)),
+                      chip->core_mhz);
+        }
     } else if (hz > limit * MHZ && hz <= chip->over_drive_mhz[scale] * MHZ) {
         VIOLATION(self->board, "over-drive", kilohertz(hz), limit);
     } else if (hz > limit * MHZ) {
@@ -138,15 +141,19 @@ static double system_hz(const Peripheral *self) {
         return HSI_HZ;
     case SOURCE_HSE:
         return system_signals(self)->crystal_hz;
+    case SOURCE_PLL_R:
+        return pll_vco_hz(self) / FIELD(rcc_of(self)->pll, 28, 3);
     default:
         return pll_vco_hz(self) / (2 + 2 * FIELD(rcc_of(self)->pll, 16, 2));
     }
 }
 
-static void follow_switch(Rcc *rcc) {
-    static const uint32_t READY[] = {RCC_CR_HSIRDY, RCC_CR_HSERDY, RCC_CR_PLLRDY, 0};
+static void follow_switch(Peripheral *self) {
+    static const uint32_t READY[] = {RCC_CR_HSIRDY, RCC_CR_HSERDY, RCC_CR_PLLRDY, RCC_CR_PLLRDY};
+    Rcc *const rcc = rcc_of(self);
     const uint32_t wanted = FIELD(rcc->configuration, 0, 2);
-    if (rcc->control & READY[wanted]) {
+    const bool has_r = self->chip->over_drive_mhz[0] != 0 && FIELD(rcc->pll, 28, 3) >= 2;
+    if ((rcc->control & READY[wanted]) && (wanted != SOURCE_PLL_R || has_r)) {
         rcc->configuration = (rcc->configuration & ~0xCu) | wanted << 2;
     }
 }
@@ -154,7 +161,7 @@ static void follow_switch(Rcc *rcc) {
 void clocks_update(Peripheral *self) {
     static const uint16_t AHB_DIVIDERS[] = {1, 1, 1, 1, 1, 1, 1, 1, 2, 4, 8, 16, 64, 128, 256, 512};
     static const uint8_t APB_DIVIDERS[] = {1, 1, 1, 1, 2, 4, 8, 16};
-    follow_switch(rcc_of(self));
+    follow_switch(self);
     const uint32_t configuration = rcc_of(self)->configuration;
     const Clocks clocks = {
         .core_hz = system_hz(self) / AHB_DIVIDERS[FIELD(configuration, 4, 4)],

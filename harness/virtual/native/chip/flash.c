@@ -51,7 +51,8 @@ static unsigned wait_states_needed(const Peripheral *self) {
     const uint32_t *const limits = self->chip->wait_state_mhz;
     unsigned needed = 0;
     while (needed < COUNT(self->chip->wait_state_mhz) &&
-           peripheral_clocks(self)->core_hz > limits[needed] * 1e6) {
+           peripheral_clocks(self)->core_hz >
+               limits[needed] * 1e6 * (1 + system_signals(self)->margin)) {
         needed++;
     }
     return needed;
@@ -65,6 +66,8 @@ static void check_latency(Peripheral *self) {
     if (peripheral_cycles(self) - flash->latency_written_at > LATENCY_SETTLING_CYCLES) {
         flash->settled_wait_states = wait_states;
     }
+    system_is_too_fast(self, peripheral_clocks(self)->core_hz,
+                       self->chip->wait_state_mhz[wait_states]);
     system_set_flash_speed(self, wait_states, needed);
     if (wait_states >= needed && flash->settled_wait_states < needed) {
         VIOLATION(self->board, "flash-latency-read-back", 0);

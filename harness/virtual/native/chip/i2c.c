@@ -20,7 +20,7 @@ static void signal_flags(Peripheral *self) {
     i2c->is_serving_dma = true;
     for (unsigned room = 2; room > 0 && (enables & I2C1_CR2_DMAEN); room--) {
         if (*status & (I2C1_SR1_RxNE | I2C1_SR1_TxE) && !(*status & I2C1_SR1_ADDR)) {
-            peripheral_request_dma(self, *status & I2C1_SR1_TxE);
+            peripheral_request_dma(self, !(*status & I2C1_SR1_RxNE));
         }
     }
     i2c->is_serving_dma = false;

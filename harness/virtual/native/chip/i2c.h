@@ -68,6 +68,8 @@ typedef struct {
     Link link;
 } I2c;
 
+extern const PeripheralKind i2c_kind;
+
 /* Begins the next step, if the wire is free and the firmware has done its part. */
 void i2c_go_on(Peripheral *self);
 void i2c_end_step(Peripheral *self);

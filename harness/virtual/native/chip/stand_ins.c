@@ -208,6 +208,9 @@ static void reset_at_power_on(Peripheral *self, Notice notice) {
 
 const StandIn backup_ram_kind = {.kind = KIND(0x1000, .notice = reset_at_power_on)};
 
+/* A display or memory on the FSMC: writes are lost, and reads give zeros. */
+const StandIn external_kind = {.kind = KIND(0, .reset = NULL)};
+
 /* What the ADCs have in common: settings that change nothing here. */
 const StandIn adc_common_kind = {.kind = KIND(0xC, .reset = on_reset), .is_a_part = true};
 

@@ -1,7 +1,5 @@
 #include "timer.h"
 
-#define DMA_ENABLES 0x7F00u
-
 /* TIM1 and TIM8 have a line of their own for the channels, and a repetition counter. */
 static bool is_advanced(const Peripheral *self) {
     return self->place->irqs[1] != 0;
@@ -16,16 +14,35 @@ static void drive_lines(Peripheral *self) {
     }
 }
 
-static void on_alarm(Peripheral *self, unsigned alarm) {
-    (void)alarm;
+static void follow_time(Peripheral *self) {
     timer_catch_up(self);
     drive_lines(self);
     timer_plan(self);
 }
 
+/* The channels' requests come once a period too, and are all made as it ends. */
+static void request_dma(Peripheral *self) {
+    Timer *const timer = self->state;
+    const unsigned burst = FIELD(REGISTER(timer, TIM2_DCR), 8, 5) + 1;
+    for (unsigned item = 0; item < burst * DMA_LISTS; item++) {
+        if (FIELD(REGISTER(timer, TIM2_DIER), 8 + item / burst, 1)) {
+            peripheral_request_dma(self, item / burst);
+        }
+    }
+}
+
+static void on_alarm(Peripheral *self, unsigned alarm) {
+    (void)alarm;
+    const bool has_wrapped = ((Timer *)self->state)->rings_at_wrap;
+    follow_time(self);
+    if (has_wrapped) {
+        request_dma(self);
+    }
+}
+
 static void on_notice(Peripheral *self, Notice notice) {
-    if (notice == NOTICE_CLOCKS_WILL_CHANGE) {
-        on_alarm(self, 0);
+    if (notice == NOTICE_CLOCKS_WILL_CHANGE || notice == NOTICE_DMA_READY) {
+        follow_time(self);
     } else if (notice == NOTICE_CLOCKS_CHANGED) {
         timer_plan(self);
     }
@@ -64,7 +81,7 @@ static void on_write(Peripheral *self, const Access *access) {
     if (!(REGISTER(timer, TIM2_CR1) & TIM2_CR1_ARPE)) {
         timer->reload = REGISTER(timer, TIM2_ARR);
     }
-    if ((offset == TIM2_CCER && value != 0) || (offset == TIM2_DIER && (value & DMA_ENABLES))) {
+    if (offset == TIM2_CCER && value != 0) {
         peripheral_stands_in(self);
     } else if (offset == TIM2_SMCR && (value & (7 | TIM2_SMCR_ECE))) {
         WARNING(self->board, "unmodelled-feature", self->place->address + offset);

@@ -1,5 +1,5 @@
 /* A timer, with its update and compare events: registers in timer.c, counting in timer_count.c.
- * Its channels reach neither pins nor DMA. */
+ * Its channels reach no pin. */
 #ifndef VIRTUAL_TIMER_H
 #define VIRTUAL_TIMER_H
 
@@ -17,6 +17,7 @@ enum {
     TIM2_ARR = 0x2C,
     TIM1_RCR = 0x30,
     TIM2_CCR1 = 0x34,
+    TIM2_DCR = 0x48,
 };
 
 #define TIM2_CR1_CEN BIT(0)
@@ -29,6 +30,7 @@ enum {
 #define TIM2_SR_UIF BIT(0)
 #define TIM2_EGR_UG BIT(0)
 #define CHANNEL_MODES 0x18 /* CCMR1, and behind it CCMR2 */
+#define DMA_LISTS 5        /* the update's, and the channels' */
 #define COMPARE_FLAGS 0x1Eu
 #define REGISTER(timer, offset) ((timer)->registers[(offset) / 4])
 
@@ -37,6 +39,7 @@ typedef struct {
     uint32_t prescaler; /* these are in force, and replaced at an update */
     uint32_t reload;
     uint32_t repetitions;
+    bool rings_at_wrap;
     uint64_t since; /* the cycle at which CNT was right */
 } Timer;
 

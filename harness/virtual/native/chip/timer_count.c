@@ -124,10 +124,21 @@ void timer_catch_up(Peripheral *self) {
     timer->since = peripheral_cycles(self);
 }
 
-void timer_plan(Peripheral *self) {
+static bool feeds_dma(const Peripheral *self) {
     const Timer *const timer = self->state;
+    for (uint32_t left = FIELD(REGISTER(timer, TIM2_DIER), 8, DMA_LISTS); left; left &= left - 1) {
+        if (peripheral_dma_left(self, (unsigned)__builtin_ctz(left)) != 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
+void timer_plan(Peripheral *self) {
+    Timer *const timer = self->state;
     const uint32_t clear = (comparing(timer) | TIM2_SR_UIF) & ~REGISTER(timer, TIM2_SR);
-    if (!is_counting(timer) || (clear == 0 && !(REGISTER(timer, TIM2_CR1) & TIM2_CR1_OPM))) {
+    if (!is_counting(timer) ||
+        (clear == 0 && !(REGISTER(timer, TIM2_CR1) & TIM2_CR1_OPM) && !feeds_dma(self))) {
         peripheral_cancel(self, 0);
         return;
     }
@@ -136,5 +147,6 @@ void timer_plan(Peripheral *self) {
         const uint64_t to_match = ticks_to_match(self, (unsigned)__builtin_ctz(left));
         ticks = to_match - 1 < ticks ? to_match : ticks;
     }
+    timer->rings_at_wrap = ticks == ticks_to_wrap(self);
     peripheral_alarm_at(self, 0, timer->since + ticks * tick_cycles(self));
 }

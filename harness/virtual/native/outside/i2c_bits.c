@@ -98,6 +98,9 @@ static BangedI2c *entry_for(Board *board, uint8_t clock, uint8_t data, BangedSta
                 .data = pins_level(board, data),
                 .stage = stage,
             };
+            for (unsigned each = 0; each < outside->target_count; each++) {
+                bus->is_known |= target_is_on(&outside->targets[each], &bus->link);
+            }
             return bus;
         }
     }
@@ -105,12 +108,9 @@ static BangedI2c *entry_for(Board *board, uint8_t clock, uint8_t data, BangedSta
 }
 
 void i2c_bits_listen(Board *board, uint8_t clock, uint8_t data) {
-    pins_drive(board, clock, DRIVER_RESISTOR, DRIVE_HIGH);
-    pins_drive(board, data, DRIVER_RESISTOR, DRIVE_HIGH);
-    BangedI2c *const bus = entry_for(board, clock, data, BANGED_IDLE);
-    if (bus != NULL) {
-        bus->is_known = true;
-    }
+    outside_pull_up(board, clock);
+    outside_pull_up(board, data);
+    entry_for(board, clock, data, BANGED_IDLE);
 }
 
 void i2c_bits_watch(Board *board, unsigned port, uint16_t rose, uint16_t fell) {

@@ -27,6 +27,8 @@ typedef struct {
     Link link;                     /* with a controller of 0 if only its pins are given */
     uint8_t select;                /* its pin, or its I2C address */
     bool is_selected;
+    double deselected;        /* when */
+    const Placement *choices; /* of its I2C controller's pins, on which firmware may bang too */
     bool holds[LINE_COUNT];
     uint32_t count;
     uint32_t reply_count;
@@ -100,6 +102,7 @@ typedef struct {
 } Outside;
 
 /* targets.c */
+void outside_pull_up(Board *board, uint8_t pin);
 double outside_now(Board *board);
 bool target_is_on(const Target *target, const Link *link);
 bool target_begin(Board *board, Target *target, const Link *link, uint8_t first);

@@ -29,7 +29,13 @@ uint8_t spi_bus_exchange(Board *board, const Link *link, uint8_t byte) {
     const Target *first = NULL;
     uint8_t reply = 0xFF;
     for (Target *each = outside->targets; each < outside->targets + outside->target_count; each++) {
-        if (!each->is_selected || !target_is_on(each, link)) {
+        if (!target_is_on(each, link)) {
+            continue;
+        }
+        if (!each->is_selected) {
+            if ((outside_now(board) - each->deselected) * link->hz < 7) {
+                WARNING(board, "select-too-early", each->select);
+            }
             continue;
         }
         if (first != NULL) {
@@ -86,6 +92,7 @@ static void follow_select(Board *board, Target *target) {
     target->banged.bits = target->banged.out = 0;
     pins_drive(board, target->link.input, DRIVER_SENSOR, is_selected ? DRIVE_LOW : DRIVE_NOTHING);
     if (!is_selected) {
+        target->deselected = target->count != 0 ? outside_now(board) : 0;
         target_end(board, target);
     }
 }

@@ -1,8 +1,13 @@
 /* A sensor's end of a transfer. Python is called as it begins and ends, not for each byte. */
 #include "board.h"
+#include "chip/i2c.h"
 
 void outside_connect(Board *board, const SensorCalls *calls) {
     board->outside.calls = *calls;
+}
+
+void outside_pull_up(Board *board, uint8_t pin) {
+    pins_drive(board, pin, DRIVER_RESISTOR, DRIVE_HIGH);
 }
 
 /* NULL if there is no room. */
@@ -16,9 +21,17 @@ Target *outside_add_target(Board *board, bool is_i2c, uint8_t controller, uint8_
     target->link = (Link){0, controller, clock, data, input, 0, is_i2c};
     target->select = select;
     if (!is_i2c) {
-        pins_drive(board, select, DRIVER_RESISTOR, DRIVE_HIGH);
+        outside_pull_up(board, select);
     } else if (controller == 0) {
         i2c_bits_listen(board, clock, data);
+    } else {
+        target->choices = peripherals_find(board, &i2c_kind, controller)->place;
+        for (unsigned signal = SIGNAL_SCL; signal <= SIGNAL_SDA; signal++) {
+            for (const PinChoice *each = target->choices->pins[signal]; each->pin != NO_PIN;
+                 each++) {
+                outside_pull_up(board, each->pin);
+            }
+        }
     }
     return target;
 }
@@ -31,10 +44,21 @@ double outside_now(Board *board) {
     return board->outside.seconds;
 }
 
+static bool may_carry(const PinChoice *choice, uint8_t pin) {
+    while (choice->pin != NO_PIN && choice->pin != pin) {
+        choice++;
+    }
+    return choice->pin != NO_PIN;
+}
+
 bool target_is_on(const Target *target, const Link *link) {
     const Link *const own = &target->link;
     if (own->is_i2c != link->is_i2c || link->clock == NO_PIN || link->data == NO_PIN) {
         return false;
+    }
+    if (target->choices != NULL && link->controller >= CONTROLLER_LIMIT) {
+        return may_carry(target->choices->pins[SIGNAL_SCL], link->clock) &&
+               may_carry(target->choices->pins[SIGNAL_SDA], link->data);
     }
     return own->controller != 0 ? own->controller == link->controller
                                 : own->clock == link->clock && own->data == link->data;
