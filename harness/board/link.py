@@ -109,9 +109,16 @@ class Link:
         except OSError as error:
             raise self._lost(error) from error
 
-    def receive(self, expected_bytes: int) -> list[Message]:
+    def backlog(self) -> int:
+        """How many bytes could be read at once, as far as the port tells that cheaply."""
+        try:
+            return 0 if self.is_swd else int(getattr(self._port, "in_waiting", 0))
+        except OSError as error:
+            raise self._lost(error) from error
+
+    def receive(self, expected_bytes: int, backlog: int = 0) -> list[Message]:
         """The messages completed by one read, which ends early if frames of this size arrive."""
-        wanted = max(1, expected_bytes - self._decoder.partial_bytes)
+        wanted = max(1, expected_bytes - self._decoder.partial_bytes, backlog)
         try:
             data = self._port.read(wanted)
             # Behind text there is no telling how much is to come.

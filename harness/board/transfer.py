@@ -67,9 +67,10 @@ class Transfer:
         while self.done < self._total:
             if self._pacer and not self._spans:
                 self._pacer.wait_for(self._sent)
-            self._send()
+            # A write lasts until the wire has taken it. What came meanwhile is read in one go.
+            backlog = link.backlog() if self._send() > 1 and not self._pacer else 0
             done_before = self.done
-            for reply in link.receive(self._bytes_to_await()):
+            for reply in link.receive(self._bytes_to_await(), backlog):
                 self._take(reply)
             if self.done > done_before:
                 watch.note_progress()
@@ -89,7 +90,8 @@ class Transfer:
         self._window.give_up_waiting()
         self._link.send([], afresh=True)
 
-    def _send(self) -> None:
+    def _send(self) -> int:
+        """Send what the window has room for, and say how many batches those are."""
         batches = self._window.take_lost()
         self._link.resent += len(batches)
         due = self._pacer.due_count() if self._pacer else self._total
@@ -101,6 +103,7 @@ class Transfer:
             self._sent = end
         if batches:
             self._link.send(map(self._request, batches))
+        return len(batches)
 
     def _request(self, batch: int) -> Message:
         first, end = self._spans[batch]

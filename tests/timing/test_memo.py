@@ -40,7 +40,7 @@ def trace(library, seed, length, code_bytes, *, remembers):
     cycles = ctypes.c_uint64.from_buffer(memory)
     timing = ctypes.byref(cycles)
     parts = (ctypes.cast(part, ctypes.c_void_p) for part in (None, read_register, flash, sram))
-    library.timing_create(timing, (ctypes.c_void_p * 5)(*parts))
+    library.timing_create(timing, (ctypes.c_void_p * 7)(*parts))
     library.timing_write_flash_acr(timing, 0x705)
 
     start, offset, seen = FLASH, 0, []

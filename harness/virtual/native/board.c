@@ -46,13 +46,14 @@ int board_create(Board *board, const EngineApi *api, void *timing_memory, const 
     if (error != UC_ERR_OK) {
         return (int)error;
     }
-    const TimingMachine machine = {
+    TimingMachine machine = {
         .engine = board->engine.handle,
         .read_register = (int (*)(void *, int, void *))api->reg_read,
         .flash = board->memory.flash,
         .sram = board->memory.ram,
         .sram2_start = SRAM_START + chip->sram_bytes - chip->sram2_bytes,
     };
+    engine_find_registers(board, &machine);
     board->timing = timing_create(timing_memory, &machine);
     board->signals.crystal_hz = crystal_hz;
     memcpy(board->signals.uid, uid, sizeof board->signals.uid);

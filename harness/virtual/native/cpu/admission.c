@@ -80,7 +80,7 @@ __attribute__((noinline)) static bool attend(Board *board, uint32_t pc) {
     return true;
 }
 
-bool admission_attend(Board *board, uint32_t pc) {
+__attribute__((always_inline)) inline bool admission_attend(Board *board, uint32_t pc) {
     const bool may_run = board_cycles(board) < board->core.attention || attend(board, pc);
     if (board->observer.is_on && may_run) {
         observer_step(board, pc);

@@ -6,6 +6,7 @@
 
 #include "device.h"
 #include "fast_path.h"
+#include "timing/timing.h"
 
 #define XPSR_EXCEPTION 0x1FFu
 #define XPSR_REALIGNED BIT(9)
@@ -33,6 +34,7 @@ typedef struct {
     __typeof__(uc_context_restore) *context_restore;
     __typeof__(uc_context_free) *context_free;
     __typeof__(uc_context_size) *context_size;
+    void *inner_reg_read; /* what uc_reg_read calls, or NULL if the library does not name it */
 } EngineApi;
 
 typedef struct {
@@ -44,6 +46,9 @@ typedef struct {
 uc_err engine_open(Board *board, const EngineApi *api);
 uc_err engine_first_error(const uc_err *errors, size_t count);
 void engine_flush(Board *board, uc_control_type cache);
+
+/* register_file.c: give `machine` the places of the registers and flags, if they can be found. */
+void engine_find_registers(Board *board, TimingMachine *machine);
 
 /* Have the code around the instruction at `pc` translated again. */
 void engine_forget_instruction(Board *board, uint32_t pc);

@@ -141,7 +141,7 @@ __attribute__((always_inline)) inline Step *keeper_find_step(Keeper *keeper, uin
 }
 
 static bool is_masked(const Keeper *keeper) {
-    return machine_read(&keeper->model.machine, UNICORN_PRIMASK);
+    return machine_ask(&keeper->model.machine, UNICORN_PRIMASK);
 }
 
 void keeper_check_mask(Keeper *keeper) {

@@ -87,7 +87,11 @@ static inline uint8_t line_cache_use(LineCache *cache, LineCacheMark *mark, uint
 static inline bool line_cache_repeat(LineCache *cache, const Lookup *lookups, uint32_t count,
                                      bool asks_for_next) {
     line_cache_make_room(cache);
-    LineCacheMark mark = cache->before = cache->mark;
+    LineCacheMark mark = cache->mark;
+    cache->before.next = mark.next; /* one wide copy would wait for the last narrow stores */
+    __asm__ volatile("" ::: "memory");
+    cache->before.oldest = mark.oldest;
+    cache->before.vacancies = mark.vacancies;
     uint8_t differences = 0;
     for (const Lookup *lookup = lookups; lookup < lookups + count; lookup++) {
         differences |= line_cache_use(cache, &mark, lookup->line, asks_for_next) ^ lookup->answer;

@@ -36,28 +36,19 @@ typedef enum {
 typedef struct {
     uint32_t offset;
     uint8_t kind;
-    uint8_t base; /* as Unicorn numbers registers */
+    uint8_t base;
     uint8_t index;
     uint8_t shift;
     uint8_t width;
 } OperandSource;
 
 enum {
-    UNICORN_NONE = 0,
     UNICORN_NZCV = 2,
     UNICORN_LR = 10,
     UNICORN_SP = 12,
     UNICORN_R0 = 66,
     UNICORN_PRIMASK = 123,
 };
-
-static inline uint8_t unicorn_register(unsigned number) {
-    if (number > REGISTER_LR) {
-        return UNICORN_NONE;
-    }
-    const uint8_t special = number == REGISTER_SP ? UNICORN_SP : UNICORN_LR;
-    return number < REGISTER_SP ? UNICORN_R0 + number : special;
-}
 
 static inline OperandSource operand_source(const Instruction *instruction) {
     SourceKind kind = SOURCE_NONE;
@@ -66,20 +57,31 @@ static inline OperandSource operand_source(const Instruction *instruction) {
     } else if (instruction->kind == KIND_DIVIDE) {
         kind = instruction->is_signed ? SOURCE_SIGNED_DIVISION : SOURCE_DIVISION;
     }
-    return (OperandSource){instruction->offset,
-                           kind,
-                           unicorn_register(instruction->base),
-                           unicorn_register(instruction->index),
-                           instruction->shift,
-                           instruction->width};
+    return (OperandSource){instruction->offset, kind,
+                           instruction->base,   instruction->index,
+                           instruction->shift,  instruction->width};
 }
 
-static inline uint32_t machine_read(const TimingMachine *machine, int unicorn_number) {
+__attribute__((noinline, unused)) static uint32_t machine_ask(const TimingMachine *machine,
+                                                              int unicorn_number) {
     uint32_t value = 0;
-    if (unicorn_number != UNICORN_NONE) {
-        machine->read_register(machine->engine, unicorn_number, &value);
-    }
+    machine->read_register(machine->engine, unicorn_number, &value);
     return value;
+}
+
+/* The PC is no part of any address, and reads as 0, as NO_REGISTER does. */
+static inline uint32_t machine_read(const TimingMachine *machine, unsigned number) {
+    const bool is_read = number <= REGISTER_LR;
+    if (__builtin_expect(machine->registers != NULL, true)) {
+        return machine->registers[number % 16] & -(uint32_t)is_read;
+    }
+    const int special = number == REGISTER_SP ? UNICORN_SP : UNICORN_LR;
+    return is_read ? machine_ask(machine, number < REGISTER_SP ? UNICORN_R0 + (int)number : special)
+                   : 0;
+}
+
+static inline unsigned machine_nzcv(const TimingMachine *machine) {
+    return machine->flags ? timing_nzcv(machine->flags) : machine_ask(machine, UNICORN_NZCV) >> 28;
 }
 
 #define PERIPHERALS_START 0x40000000u

@@ -6,6 +6,9 @@
 /* The emulator calls for these in every segment. */
 #define ALWAYS_INLINE __attribute__((always_inline)) inline
 
+/* Place 0 holds a passage of no segment, so that a guess needs no test for none. */
+#define FIRST_PLACE (sizeof(Passage) / sizeof(uint64_t))
+
 static inline Passage *passage_at(Passages *passages, uint32_t place) {
     return (Passage *)&passages->words[place];
 }
@@ -32,7 +35,7 @@ static inline bool guards_hold(Keeper *keeper, const Passage *passage) {
     return true;
 }
 
-static inline bool lookups_agree(Keeper *keeper, Passage *passage) {
+static ALWAYS_INLINE bool lookups_agree(Keeper *keeper, Passage *passage) {
     Caches *const caches = &keeper->model.caches;
     const Lookup *const code = passage_lookups(passage);
     const Lookup *const data = code + passage->code_lookups;
@@ -49,21 +52,31 @@ static inline bool lookups_agree(Keeper *keeper, Passage *passage) {
     return agree;
 }
 
-ALWAYS_INLINE Passage *passage_find(Timing *timing, Segment *segment) {
-    Keeper *const keeper = (Keeper *)timing;
-    const uint32_t origin =
-        passage_origin(keeper->node, passes_condition(&keeper->model.machine, segment));
+static ALWAYS_INLINE bool is_from(const Passage *passage, const Segment *segment, uint32_t origin) {
+    return (passage->from == origin) & (passage->segment == segment);
+}
+
+static ALWAYS_INLINE bool applies(Keeper *keeper, Passage *passage) {
+    return guards_hold(keeper, passage) && lookups_agree(keeper, passage);
+}
+
+__attribute__((noinline)) static Passage *find_in_list(Keeper *keeper, Segment *segment,
+                                                       uint32_t origin, uint32_t *guesses,
+                                                       const Passage *tried) {
     uint32_t *const first = list_of(segment, origin);
     for (uint32_t *link = first; *link != 0;) {
         const uint32_t place = *link;
         Passage *const passage = passage_at(&keeper->passages, place);
-        if (passage->from == origin && guards_hold(keeper, passage) &&
-            lookups_agree(keeper, passage)) {
+        if (passage->from == origin && passage != tried && applies(keeper, passage)) {
             if (link != first) { /* it is the likeliest next time, too */
                 *link = passage->sibling;
                 passage->sibling = *first;
                 *first = place;
             }
+            if (!is_from(passage_at(&keeper->passages, guesses[0]), segment, origin)) {
+                guesses[1] = guesses[0];
+            }
+            guesses[0] = place;
             return passage;
         }
         link = &passage->sibling;
@@ -71,8 +84,29 @@ ALWAYS_INLINE Passage *passage_find(Timing *timing, Segment *segment) {
     return NULL;
 }
 
+ALWAYS_INLINE Passage *passage_find(Timing *timing, Segment *segment) {
+    Keeper *const keeper = (Keeper *)timing;
+    Passages *const passages = &keeper->passages;
+    const uint32_t origin =
+        passage_origin(keeper->node, passes_condition(&keeper->model.machine, segment));
+    uint32_t *const guesses = passage_at(passages, passages->last_taken)->successors;
+    const bool is_first = is_from(passage_at(passages, guesses[0]), segment, origin);
+    Passage *const guess = passage_at(passages, guesses[!is_first]);
+    if (is_from(guess, segment, origin) && applies(keeper, guess)) {
+        return guess;
+    }
+    return find_in_list(keeper, segment, origin, guesses, guess);
+}
+
 ALWAYS_INLINE void passage_take(Timing *timing, Passage *passage) {
     Keeper *const keeper = (Keeper *)timing;
+    Passages *const passages = &keeper->passages;
+    passages->last_taken = (uint64_t *)passage - passages->words;
+    for (unsigned number = 0; number < 2; number++) {
+        const char *const next = (char *)passage_at(passages, passage->successors[number]);
+        __builtin_prefetch(next);
+        __builtin_prefetch(next + 64);
+    }
     if (passage->may_have_unmasked) {
         keeper_check_mask(keeper);
     }
@@ -116,7 +150,7 @@ Passage *passage_add(Timing *timing, const Passage *passage) {
 void passages_pass_counts(Timing *timing) {
     Keeper *const keeper = (Keeper *)timing;
     Passages *const passages = &keeper->passages;
-    for (uint32_t place = 1; place < passages->used_words;) {
+    for (uint32_t place = FIRST_PLACE; place < passages->used_words;) {
         Passage *const passage = passage_at(passages, place);
         for (unsigned number = 0; passage->runs && number < passage->step_count; number++) {
             const uint16_t step = passage_steps(passage)[number];
@@ -131,12 +165,14 @@ void passages_pass_counts(Timing *timing) {
 void passages_forget(Timing *timing) {
     Passages *const passages = &((Keeper *)timing)->passages;
     passages_pass_counts(timing);
-    for (uint32_t place = 1; place < passages->used_words;) {
+    for (uint32_t place = FIRST_PLACE; place < passages->used_words;) {
         Passage *const passage = passage_at(passages, place);
         *list_of(passage->segment, passage->from) = 0;
         place += words_of(passage);
     }
-    passages->used_words = 1;
+    passages->used_words = FIRST_PLACE;
+    passages->last_taken = 0;
+    *passage_at(passages, 0) = (Passage){0};
 }
 
 void passages_set_memory(Timing *timing, const PassageMemory *memory) {

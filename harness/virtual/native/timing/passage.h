@@ -11,7 +11,7 @@
 typedef struct {
     uint32_t lowest;
     uint32_t span;
-    uint8_t base; /* as Unicorn numbers registers */
+    uint8_t base;
     uint8_t index;
     uint8_t shift;
     uint8_t alignment_mask : 4;
@@ -22,6 +22,7 @@ typedef struct {
 typedef struct {
     uint32_t from; /* see passage_origin */
     uint32_t sibling;
+    uint32_t successors[2]; /* the last two that were taken behind it, the latest first */
     uint32_t cycles;
     uint32_t lead; /* the cycles until the last step */
     uint32_t last_pc;
@@ -55,6 +56,7 @@ typedef struct {
 /* A passage is known by its place in `words`, where 0 is none. */
 typedef struct {
     uint32_t used_words;
+    uint32_t last_taken; /* only a guess at what comes next rests on it */
     PassageMemory memory;
     uint64_t words[PASSAGE_WORDS];
 } Passages;
@@ -101,8 +103,7 @@ static inline uint32_t guarded_value(const TimingMachine *machine, const Guard *
 }
 
 static inline bool passes_condition(const TimingMachine *machine, const Segment *segment) {
-    return segment->passing &&
-           code_bit(segment->passing, machine_read(machine, UNICORN_NZCV) >> 28);
+    return segment->passing && code_bit(segment->passing, machine_nzcv(machine));
 }
 
 /* One number for a state and for the outcome of the segment's IT. */

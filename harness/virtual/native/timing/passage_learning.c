@@ -71,14 +71,12 @@ static bool plan_access(Keeper *keeper, Plan *plan, const Forecast *forecast, Pl
     const Instruction *const instruction = &access->instruction;
     const Foreseen base = forecast->values[instruction->base];
     const Foreseen index = forecast->values[instruction->index];
-    const Guard guard = {.base = unicorn_register(base.origin),
-                         .index = unicorn_register(index.origin),
-                         .shift = instruction->shift};
+    const Guard guard = {.base = base.origin, .index = index.origin, .shift = instruction->shift};
     Slack own = {guard, guarded_value(&keeper->model.machine, &guard), UINT32_MAX, UINT32_MAX};
     const uint32_t address = access->address =
         own.value + base.addend + (index.addend << guard.shift) + instruction->offset;
     const uint32_t bytes = instruction->width * (is_multiple(instruction) ? instruction->count : 1);
-    const bool is_fixed = guard.base == UNICORN_NONE && guard.index == UNICORN_NONE;
+    const bool is_fixed = guard.base > REGISTER_LR && guard.index > REGISTER_LR;
     const Region region = region_at(&keeper->model.machine, address);
     const PassageMemory *const memory = &keeper->passages.memory;
     const TimingRange *const private = range_around(&memory->private, address, bytes);

@@ -38,6 +38,19 @@ typedef struct {
     uint32_t last;
 } TimingRange;
 
+/* The condition flags as the emulator keeps them. */
+typedef struct {
+    uint32_t carry;    /* 0 or 1 */
+    uint32_t overflow; /* in the top bit */
+    uint32_t negative; /* in the top bit */
+    uint32_t nonzero;
+} TimingFlags;
+
+static inline unsigned timing_nzcv(const TimingFlags *flags) {
+    return flags->negative >> 31 << 3 | !flags->nonzero << 2 | flags->carry << 1 |
+           flags->overflow >> 31;
+}
+
 /* What the model may read. Each memory must be readable for 2 bytes past its end. */
 typedef struct {
     void *engine;
@@ -45,6 +58,8 @@ typedef struct {
     const uint8_t *flash;                                    /* at 0x08000000, and at 0 */
     const uint8_t *sram;                                     /* at 0x20000000 */
     uint32_t sram2_start; /* 0 for the STM32F405's; the end of SRAM if there is only one block */
+    const uint32_t *registers; /* r0 to lr where the emulator keeps them, or NULL to ask for each */
+    const TimingFlags *flags;  /* likewise */
 } TimingMachine;
 
 /* What the model learns about an instruction that the emulator does not report. */
