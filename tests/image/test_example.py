@@ -108,7 +108,7 @@ def test_a_scenario_beyond_the_configured_range_does_not_apply(example):
     example.plant(
         ("imu.c", "{GYRO_CONFIG_1, WIDEST_RANGE", "{GYRO_CONFIG_1, 0x01"), ("imu.c", "16.4f", "131")
     )
-    run = example.check("lockout_gyro_saturation", "level_and_still").runs["lockout_gyro_saturation"]
+    run = example.check("walk_straight", "level_and_still").runs["walk_straight"]
     assert run["status"] == "not applicable"
     assert "sets the gyroscope to ±250" in run["checks"]["input"]["message"]
 
@@ -116,6 +116,7 @@ def test_a_scenario_beyond_the_configured_range_does_not_apply(example):
 def test_a_firmware_that_ignores_the_field_has_a_relative_heading(example):
     example.plant(("imu.c", "? 0 : MAG_PER_COUNT", "? 0 : 0"))
     example.write("aside.toml", ASIDE)
+    example.undeclare("heading")
     done = example.check("aside.toml")
     assert done.status == 0, done.text
     assert "follows no magnetometer" in done.text

@@ -133,7 +133,8 @@ def test_the_same_check_passes_without_a_bug(example):
 def test_a_sound_fifo_driver_agrees_sample_by_sample(example):
     in_batches = "static unsigned count; if (count++ % 8 == 0) board_wait_ms(30);"
     example.write("turn.toml", TURN)
-    example.undeclare("budget_delay_us")
+    example.undeclare("budget_delay_us", "heading")
+    example.declare('heading = "relative"')
     example.plant(*from_fifo(0, 12), ("imu.c", "board_wait_ms(0);", in_batches))
     example.edit("imu.c", "? 0 : MAG_PER_COUNT", "? 0 : 0")
     example.build()

@@ -90,8 +90,12 @@ class Draft:
         self._filter |= tomllib.loads("\n".join(reading.keys))
         for number, (_, axes) in enumerate(inquiry.mountings(reading)):
             if axes:
-                table = self._sensors[number] = self._sensors[number].model_copy(update={"axes": axes})
-                self.remarks.append(f"Check that the {table.chip} lies as the firmware assumes: `axes`.")
+                table = self._sensors[number] = self._sensors[number].model_copy(
+                    update={"axes": axes}
+                )
+                self.remarks.append(
+                    f"Check that the {table.chip} lies as the firmware assumes: `axes`."
+                )
         self.remarks += [f"On a trial, {each}." for each in inquiry.doubts]
         outputs = inquiry.turning_outputs
         off = np.abs(np.linalg.norm(subject.settings.convention.quaternions(outputs), axis=1) - 1)

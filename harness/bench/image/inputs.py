@@ -14,6 +14,7 @@ from harness.core.readings import SENSORS
 from harness.core.recording import Recording
 from harness.core.units import GRAVITY
 from harness.scenario import Rest, Scenario
+from harness.scenario.disturbances import magnetic
 from harness.scenario.lead_in import with_lead_in
 from harness.sensors import Delivery
 
@@ -54,6 +55,9 @@ def _misfit(scenario: Scenario, deliveries: Mapping[str, Delivery]) -> str | Non
             return _IMPOSSIBLE[each.kind]
     if recording.mag is None and "mag" in deliveries:
         return "it has no magnetic field, and the firmware uses a magnetometer"
+    is_magnetic = {type(each).__module__ for each in scenario.disturbances} == {magnetic.__name__}
+    if is_magnetic and "mag" not in deliveries and list(scenario.limits_for("")) == ["recovery_s"]:
+        return "it is about recovering from a magnetic field, and the firmware uses no magnetometer"
     for quantity, (unit, factor) in _UNITS.items() if scenario.is_shipped else ():
         sizes = np.abs(getattr(recording, quantity)).max(axis=1)
         peak = np.percentile(sizes, 100 if quantity == "gyr" else _RARELY)

@@ -143,7 +143,7 @@ def _guesses(before: Attempt, place: str) -> Iterator[Tables]:
     transfer, commands = before.unanswered[place], before.commands(place)
     bus: dict[str, Any] = dict(transfer.pins) if transfer.bus == "gpio" else {"bus": transfer.bus}
     # Of chips that a driver cannot tell apart, one without SPI is the likelier on I2C.
-    for chip in sorted(SENSORS, key=lambda each: next(iter(SENSORS[each].values())).has_spi):
+    for chip in sorted(SENSORS, key=lambda each: next(iter(SENSORS[each].values()))().has_spi):
         for number, (name, die) in enumerate(make_sensor(chip).dies.items()):
             if transfer.address in die.addresses and number == 0:
                 yield *before.tables, SensorSettings(chip=chip, address=transfer.address, **bus)

@@ -183,7 +183,9 @@ def _choose(place: Place, names: Sequence[str], read: ReadWord) -> list[Place]:
     records: defaultdict[str, dict[str, Place]] = defaultdict(dict)
     for each in leaves:
         record, _, member = each.text.rpartition(".")
-        records[record][member.lower().strip("_").removeprefix("m_").removeprefix("q").strip("_")] = each
+        records[record][
+            member.lower().strip("_").removeprefix("m_").removeprefix("q").strip("_")
+        ] = each
     named = [each for each in records.values() if each.keys() >= set(names)]
     if len(names) > 1 and len(named) == 1:
         return [named[0][name] for name in names]
