@@ -193,8 +193,8 @@ def test_nothing_is_read_during_a_write_so_the_tty_and_the_adapter_overflow(rig,
 
 @pytest.mark.usefixtures("unhurried")
 def test_an_adapter_holds_back_only_what_fills_no_packet(rig):
+    rig.start("echo")  # first, or a last byte of the firmware before would start the timer
     with rig.port("?latency=0.016") as port:
-        rig.start("echo")
         port.write(bytes(70))
 
         assert seconds_for(rig, lambda: port.read(62)) == pytest.approx(0.002, abs=1e-4)
