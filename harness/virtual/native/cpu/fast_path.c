@@ -64,7 +64,7 @@ __attribute__((noinline)) static bool run_events_ahead(Board *board, Passage *pa
     const uint64_t start = timing->cycles;
     bool is_clear = !passage->meets_dma;
     for (unsigned number = 1; is_clear && number < passage->step_count; number++) {
-        timing->cycles += passage_step(timing, passage, number - 1)->cycles;
+        timing->cycles += passage_steps(passage)[number - 1].cycles;
         if (timing->cycles >= board->core.attention) {
             is_clear = admission_attend_ahead(board, passage_step(timing, passage, number)->pc);
         }
@@ -77,7 +77,7 @@ __attribute__((noinline)) static bool run_events_ahead(Board *board, Passage *pa
 __attribute__((noinline)) static Passage *learn(Board *board, Segment *segment) {
     const Obstacle obstacle = passage_learn(board->timing, segment);
     if (obstacle.pc == 0) {
-        return passage_find(board->timing, segment);
+        return passage_find(board->timing, segment, NULL);
     }
     if (memory_ram_offset(obstacle.address) == NOT_RAM) {
         cutter_avoid(&board->engine.fast_path.cutter, obstacle.pc, obstacle.address);
@@ -86,10 +86,10 @@ __attribute__((noinline)) static Passage *learn(Board *board, Segment *segment) 
     return NULL;
 }
 
-static inline bool take_whole(Board *board, Segment *segment) {
+static inline bool take_whole(Board *board, Segment *segment, const Passage *ruled_out) {
     Core *const core = &board->core;
     Timing *const timing = board->timing;
-    Passage *passage = passage_find(timing, segment);
+    Passage *passage = passage_find(timing, segment, ruled_out);
     if (!passage && !(passage = learn(board, segment))) {
         return false;
     }
@@ -115,21 +115,38 @@ __attribute__((noinline)) static void take_singly(Board *board, const Segment *s
     jump(board, segment->pc - FLASH_START);
 }
 
-void fast_path_on_segment(uc_engine *handle, uint64_t address, uint32_t size, void *context) {
-    (void)handle;
-    (void)size;
-    HookedSegment *const hooked = context;
-    Segment *const segment = &hooked->segment;
-    Board *const board = hooked->board;
-    if (board->engine.fast_path.is_translating) {
-        translation_finish(board);
-    }
-    if (!admission_attend(board, (uint32_t)address)) {
+__attribute__((noinline)) static void admit_segment(Board *board, Segment *segment,
+                                                    const Passage *ruled_out) {
+    translation_finish(board);
+    if (!admission_attend(board, segment->pc)) {
         return;
     }
     const bool is_worth_trying =
         segment->is_foreseeable && board_cycles(board) < board->core.attention;
-    if (!is_worth_trying || !take_whole(board, segment)) {
+    if (!is_worth_trying || !take_whole(board, segment, ruled_out)) {
         take_singly(board, segment);
+    }
+}
+
+/* Nine times in ten the guess is right and nothing else is due. */
+void fast_path_on_segment(uc_engine *handle, uint64_t address, uint32_t size, void *context) {
+    (void)handle;
+    (void)address;
+    (void)size;
+    HookedSegment *const hooked = context;
+    Board *const board = hooked->board;
+    Timing *const timing = hooked->timing;
+    Passage *const guess = passage_guess(timing, &hooked->segment);
+    if (!guess || timing->cycles + guess->lead >= board->core.attention ||
+        (guess->notices & board->core.notices) || board->engine.fast_path.is_translating) {
+        admit_segment(board, &hooked->segment, NULL);
+    } else if (!passage_look_up(timing, guess)) {
+        admit_segment(board, &hooked->segment, guess);
+    } else {
+        if (board->observer.is_on) {
+            observer_step(board, hooked->segment.pc);
+        }
+        passage_take(timing, guess);
+        board->core.pc = guess->last_pc;
     }
 }

@@ -31,6 +31,7 @@ typedef struct {
 
 typedef struct {
     _Alignas(64) Board *board; /* one line of the host's cache for each */
+    Timing *timing;
     Segment segment;
 } HookedSegment;
 

@@ -46,6 +46,7 @@ static void hook_instruction(Board *board, uint32_t pc) {
     case PLACE_BEGINS_SEGMENT:
         fast->segment_count++;
         fresh->board = board;
+        fresh->timing = board->timing;
         set_hook(fast, fast_path_on_segment, fresh);
         break;
     case PLACE_WITHIN_SEGMENT:

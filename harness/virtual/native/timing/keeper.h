@@ -10,6 +10,7 @@ typedef struct {
     uint32_t node;         /* the present state */
     uint32_t counts;       /* 1 while cycles go into the profile */
     uint32_t calls;        /* how often that has begun, since the tally was last taken */
+    Passage *last_taken;   /* only guesses rest on it */
     bool is_choosy;        /* instructions go into the tally only while cycles count */
     bool is_told;          /* when to count, by timing_count */
     TimingCauses *profile; /* which is brought up to date when the memo is cleared */

@@ -16,12 +16,13 @@ void memo_clear(Memo *memo) {
 }
 
 static uint32_t bucket_of(const ModelState *state) {
-    uint32_t words[sizeof *state / sizeof(uint32_t)];
-    memcpy(words, state, sizeof words);
+    uint64_t words[(sizeof *state + 7) / 8] = {0};
+    memcpy(words, state, sizeof *state);
     uint64_t hash = 0;
     for (size_t index = 0; index < sizeof words / sizeof *words; index++) {
-        hash = (hash + words[index]) * UINT64_C(0x9E3779B97F4A7C15);
+        hash = (hash << 7 | hash >> 57) + words[index] * UINT64_C(0x9E3779B97F4A7C15);
     }
+    hash = (hash ^ hash >> 32) * UINT64_C(0x9E3779B97F4A7C15);
     return (hash >> 32) % MEMO_NODES;
 }
 

@@ -22,7 +22,7 @@ static inline uint32_t *list_of(Segment *segment, uint32_t origin) {
     return &segment->passages[origin * 0x9E3779B1u >> (32 - SEGMENT_LIST_BITS)];
 }
 
-static inline bool guards_hold(Keeper *keeper, const Passage *passage) {
+static ALWAYS_INLINE bool guards_hold(Keeper *keeper, const Passage *passage) {
     for (unsigned number = 0; number < passage->guard_count; number++) {
         const Guard *const guard = &passage->guards[number];
         const uint32_t value = guarded_value(&keeper->model.machine, guard);
@@ -35,8 +35,8 @@ static inline bool guards_hold(Keeper *keeper, const Passage *passage) {
     return true;
 }
 
-static ALWAYS_INLINE bool lookups_agree(Keeper *keeper, Passage *passage) {
-    Caches *const caches = &keeper->model.caches;
+ALWAYS_INLINE bool passage_look_up(Timing *timing, Passage *passage) {
+    Caches *const caches = &((Keeper *)timing)->model.caches;
     const Lookup *const code = passage_lookups(passage);
     const Lookup *const data = code + passage->code_lookups;
     bool agree = true;
@@ -47,36 +47,45 @@ static ALWAYS_INLINE bool lookups_agree(Keeper *keeper, Passage *passage) {
         agree &= line_cache_repeat(caches->data, data, passage->data_lookups, false);
     }
     if (!agree) {
-        passage_leave(&keeper->shared, passage);
+        passage_leave(timing, passage);
     }
     return agree;
 }
 
-static ALWAYS_INLINE bool is_from(const Passage *passage, const Segment *segment, uint32_t origin) {
-    return (passage->from == origin) & (passage->segment == segment);
+ALWAYS_INLINE Passage *passage_guess(Timing *timing, const Segment *segment) {
+    Keeper *const keeper = (Keeper *)timing;
+    const bool passes = passes_condition(&keeper->model.machine, segment);
+    const Successor *const known = keeper->last_taken->successors;
+    const uint32_t place = known[0].key == segment->pc + passes ? known[0].place : known[1].place;
+    Passage *const passage = passage_at(&keeper->passages, place);
+    const bool fits = passage->from == passage_origin(keeper->node, passes) &&
+                      passage->segment == segment && guards_hold(keeper, passage);
+    return fits ? passage : NULL;
 }
 
-static ALWAYS_INLINE bool applies(Keeper *keeper, Passage *passage) {
-    return guards_hold(keeper, passage) && lookups_agree(keeper, passage);
+static void note_successor(Passage *passage, Successor successor) {
+    if (passage->successors[0].key != successor.key) {
+        passage->successors[1] = passage->successors[0];
+    }
+    passage->successors[0] = successor;
 }
 
-__attribute__((noinline)) static Passage *find_in_list(Keeper *keeper, Segment *segment,
-                                                       uint32_t origin, uint32_t *guesses,
-                                                       const Passage *tried) {
+Passage *passage_find(Timing *timing, Segment *segment, const Passage *ruled_out) {
+    Keeper *const keeper = (Keeper *)timing;
+    const bool passes = passes_condition(&keeper->model.machine, segment);
+    const uint32_t origin = passage_origin(keeper->node, passes);
     uint32_t *const first = list_of(segment, origin);
     for (uint32_t *link = first; *link != 0;) {
         const uint32_t place = *link;
         Passage *const passage = passage_at(&keeper->passages, place);
-        if (passage->from == origin && passage != tried && applies(keeper, passage)) {
+        if (passage->from == origin && passage != ruled_out && guards_hold(keeper, passage) &&
+            passage_look_up(timing, passage)) {
             if (link != first) { /* it is the likeliest next time, too */
                 *link = passage->sibling;
                 passage->sibling = *first;
                 *first = place;
             }
-            if (!is_from(passage_at(&keeper->passages, guesses[0]), segment, origin)) {
-                guesses[1] = guesses[0];
-            }
-            guesses[0] = place;
+            note_successor(keeper->last_taken, (Successor){segment->pc + passes, place});
             return passage;
         }
         link = &passage->sibling;
@@ -84,26 +93,12 @@ __attribute__((noinline)) static Passage *find_in_list(Keeper *keeper, Segment *
     return NULL;
 }
 
-ALWAYS_INLINE Passage *passage_find(Timing *timing, Segment *segment) {
-    Keeper *const keeper = (Keeper *)timing;
-    Passages *const passages = &keeper->passages;
-    const uint32_t origin =
-        passage_origin(keeper->node, passes_condition(&keeper->model.machine, segment));
-    uint32_t *const guesses = passage_at(passages, passages->last_taken)->successors;
-    const bool is_first = is_from(passage_at(passages, guesses[0]), segment, origin);
-    Passage *const guess = passage_at(passages, guesses[!is_first]);
-    if (is_from(guess, segment, origin) && applies(keeper, guess)) {
-        return guess;
-    }
-    return find_in_list(keeper, segment, origin, guesses, guess);
-}
-
 ALWAYS_INLINE void passage_take(Timing *timing, Passage *passage) {
     Keeper *const keeper = (Keeper *)timing;
-    Passages *const passages = &keeper->passages;
-    passages->last_taken = (uint64_t *)passage - passages->words;
-    for (unsigned number = 0; number < 2; number++) {
-        const char *const next = (char *)passage_at(passages, passage->successors[number]);
+    keeper->last_taken = passage;
+    for (size_t number = 0; number < 2; number++) {
+        const char *const next =
+            (char *)passage_at(&keeper->passages, passage->successors[number].place);
         __builtin_prefetch(next);
         __builtin_prefetch(next + 64);
     }
@@ -133,7 +128,7 @@ __attribute__((noinline)) void passage_leave(Timing *timing, const Passage *pass
 }
 
 const Step *passage_step(const Timing *timing, Passage *passage, unsigned number) {
-    return &((const Keeper *)timing)->memo.steps[passage_steps(passage)[number]];
+    return &((const Keeper *)timing)->memo.steps[passage_steps(passage)[number].number];
 }
 
 Passage *passage_add(Timing *timing, const Passage *passage) {
@@ -153,7 +148,7 @@ void passages_pass_counts(Timing *timing) {
     for (uint32_t place = FIRST_PLACE; place < passages->used_words;) {
         Passage *const passage = passage_at(passages, place);
         for (unsigned number = 0; passage->runs && number < passage->step_count; number++) {
-            const uint16_t step = passage_steps(passage)[number];
+            const uint16_t step = passage_steps(passage)[number].number;
             keeper->memo.steps[step].profiled += passage->profiled;
             runs_add(&keeper->tally.steps[step], (Runs){passage->runs, passage->first_call});
         }
@@ -171,8 +166,7 @@ void passages_forget(Timing *timing) {
         place += words_of(passage);
     }
     passages->used_words = FIRST_PLACE;
-    passages->last_taken = 0;
-    *passage_at(passages, 0) = (Passage){0};
+    *(((Keeper *)timing)->last_taken = passage_at(passages, 0)) = (Passage){0};
 }
 
 void passages_set_memory(Timing *timing, const PassageMemory *memory) {

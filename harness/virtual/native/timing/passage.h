@@ -18,11 +18,22 @@ typedef struct {
     uint8_t alignment : 4;
 } Guard;
 
-/* Its guards follow it, then its look-ups, then the numbers of its steps in the memo. */
+/* A passage that has been taken behind another. */
+typedef struct {
+    uint32_t key; /* its segment's PC, plus 1 if that passed its IT's condition */
+    uint32_t place;
+} Successor;
+
+typedef struct {
+    uint16_t number; /* in the memo */
+    uint16_t cycles; /* as there, where they are slow to fetch */
+} PassageStep;
+
+/* Its guards follow it, then its look-ups, then its steps. */
 typedef struct {
     uint32_t from; /* see passage_origin */
     uint32_t sibling;
-    uint32_t successors[2]; /* the last two that were taken behind it, the latest first */
+    Successor successors[2]; /* the latest two of different keys */
     uint32_t cycles;
     uint32_t lead; /* the cycles until the last step */
     uint32_t last_pc;
@@ -56,7 +67,6 @@ typedef struct {
 /* A passage is known by its place in `words`, where 0 is none. */
 typedef struct {
     uint32_t used_words;
-    uint32_t last_taken; /* only a guess at what comes next rests on it */
     PassageMemory memory;
     uint64_t words[PASSAGE_WORDS];
 } Passages;
@@ -69,7 +79,13 @@ typedef struct {
 
 /* The passage of a segment that is about to run, if one is known. Its look-ups have been made, so
  * the caller has to either take it or leave it. */
-Passage *passage_find(Timing *timing, Segment *segment);
+Passage *passage_find(Timing *timing, Segment *segment, const Passage *ruled_out);
+
+/* Far quicker: one that has followed the last passage before, if that fits the state and the
+ * registers. It is found once passage_look_up agrees, which leaves the caches alone if not. */
+Passage *passage_guess(Timing *timing, const Segment *segment);
+bool passage_look_up(Timing *timing, Passage *passage);
+
 void passage_take(Timing *timing, Passage *passage);
 void passage_leave(Timing *timing, const Passage *passage);
 
@@ -93,8 +109,8 @@ static inline Lookup *passage_lookups(Passage *passage) {
     return (Lookup *)&passage->guards[passage->guard_count];
 }
 
-static inline uint16_t *passage_steps(Passage *passage) {
-    return (uint16_t *)&passage_lookups(passage)[passage->code_lookups + passage->data_lookups];
+static inline PassageStep *passage_steps(Passage *passage) {
+    return (PassageStep *)&passage_lookups(passage)[passage->code_lookups + passage->data_lookups];
 }
 
 static inline uint32_t guarded_value(const TimingMachine *machine, const Guard *guard) {

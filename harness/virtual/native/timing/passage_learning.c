@@ -170,7 +170,7 @@ static Obstacle remember(Keeper *keeper, Segment *segment, const Plan *plan) {
     };
     Lookup code[MOST_PASSAGE_LOOKUPS];
     Lookup data[MOST_PASSAGE_LOOKUPS];
-    uint16_t steps[SEGMENT_MOST_INSTRUCTIONS];
+    PassageStep steps[SEGMENT_MOST_INSTRUCTIONS];
     const Planned *next = plan->planned;
     for (; passage.step_count < plan->count &&
            passage.code_lookups + passage.data_lookups <= MOST_LOOKUPS;
@@ -182,7 +182,7 @@ static Obstacle remember(Keeper *keeper, Segment *segment, const Plan *plan) {
             *(lookup.is_data ? &data[passage.data_lookups++] : &code[passage.code_lookups++]) =
                 lookup;
         }
-        steps[passage.step_count] = step - keeper->memo.steps;
+        steps[passage.step_count] = (PassageStep){step - keeper->memo.steps, step->cycles};
         add_step(&passage, step);
         keeper->node = step->to;
     }
