@@ -35,7 +35,8 @@ def with_lead_in(recording: Recording, seconds: float) -> tuple[Recording, int]:
             f"{recording.name}: a lead-in of {seconds:g} s has over {MOST_SAMPLES:,} samples; "
             "lower settle_s"
         )
-    rest = _still_start(recording) or _frozen_start(recording)
+    with np.errstate(all="ignore"):  # readings may be infinite
+        rest = _still_start(recording) or _frozen_start(recording)
     columns: dict[str, Any] = {
         sensor: np.concatenate((np.resize(rows, (count, 3)), getattr(recording, sensor)))
         for sensor, rows in rest.items()

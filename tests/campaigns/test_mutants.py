@@ -93,6 +93,12 @@ def test_a_named_mutant_is_caught(short_suite, name, check):
     assert try_mutant(BY_NAME[name]).failure.check == check
 
 
+def test_a_rejected_field_is_not_taken_for_another_earth_frame(short_suite):
+    rejected = Change("filters/decoupled.h", "{axis, angle, angle * angle}", "{axis, angle, 1.0f}")
+    cause = try_mutant(Mutant("planted", (rejected,), only="cdoe")).failure.cause
+    assert cause == "it is explained by an unused sensor: it corrects nothing by the magnetometer"
+
+
 def test_a_harmless_change_survives_and_is_not_run_twice(short_suite, monkeypatch, capsys):
     harmless = in_gd(".beta = beta", ".beta = scalar_abs(beta)")
     assert not campaign.run_named([harmless])

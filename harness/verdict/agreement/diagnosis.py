@@ -27,6 +27,7 @@ from harness.verdict.agreement.suspects import (
     Suspect,
     fitted_suspects,
     fixed_suspects,
+    unused_sensors,
 )
 from harness.verdict.agreement.windows import Windows, compare_windows, misfit, orientation_entries
 from harness.verdict.capture import Capture
@@ -177,8 +178,10 @@ def find_culprits(evidence: Evidence) -> list[Suspect]:
             return list(filter(evidence.is_convicted, best))
 
         families = fitted_suspects(evidence.reference, evidence.samples[:, 0])
-        return convicted(fixed_suspects(evidence.reference)) or convicted(
-            _fit(evidence, each) for each in families
+        return (
+            convicted(unused_sensors())
+            or convicted(fixed_suspects(evidence.reference))
+            or convicted(_fit(evidence, each) for each in families)
         )
 
 

@@ -53,6 +53,13 @@ Family = Callable[[float], Suspect]
 """Suspects that differ by a positive factor, which has to be fitted. 1 is no bug."""
 
 
+def unused_sensors() -> Iterator[Suspect]:
+    """A sensor that has no effect. Any bug that makes a robust model reject it fits as well."""
+    for name in ("magnetometer", "accelerometer"):
+        cause = f"an unused sensor: it corrects nothing by the {name}"
+        yield Suspect(cause, samples=partial(_scaled, _SENSORS[name], 0.0))
+
+
 def fixed_suspects(reference: Reference) -> Iterator[Suspect]:
     """Those with nothing to fit, the likelier first."""
     gyr, acc = _SENSORS["gyroscope"], _SENSORS["accelerometer"]
