@@ -116,6 +116,8 @@ class ProjectFile(Document):
                 raise ValueError(f"filter.{name}: name the image's output in quaternion or euler")
             if self.image and (each.golden_firmware or each.golden == "host"):
                 raise ValueError(f"filter.{name}: an image's golden model must be one in Python")
+            if self.image and each.settle_s:
+                raise ValueError(f"filter.{name}.settle_s: for an image, raise image.warm_up_s")
             stray = sorted(each.model_fields_set & OutputSettings.model_fields.keys())
             if stray and not self.image:
                 raise ValueError(f"filter.{name}.{stray[0]}: is for an [image]; add that table")

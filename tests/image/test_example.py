@@ -65,19 +65,12 @@ def test_estimate_gives_a_row_for_each_sample_and_profile_the_functions(example)
 def test_a_slower_build_fails_its_baseline_and_replays(example):
     example.build()
     assert example.check("level_and_still", "--save-baseline", "base.json").status == 0
-    slower = "void step(ImuSample *s) { for (volatile int i = 0; i < 20; i++) {} cdoe_update("
     assert example.check("level_and_still", "--baseline", "base.json").status == 0
+    call = "cdoe_update(&filter, IMU_PERIOD, sample.gyr, sample.acc, sample.mag);"
+    step = f"void step(ImuSample sample) {{ for (volatile int i = 0; i < 20; i++) {{}} {call} }}"
     example.plant(
-        (
-            "main.c",
-            "cdoe_update(&filter, IMU_PERIOD, sample.gyr, sample.acc, sample.mag)",
-            "step(&sample)",
-        ),
-        (
-            "main.c",
-            "int main",
-            f"__attribute__((noinline)) {slower}&filter, IMU_PERIOD, s->gyr, s->acc, s->mag); }}\nint main",
-        ),
+        ("main.c", call, "step(sample);"),
+        ("main.c", "int main", f"__attribute__((noinline)) {step}\nint main"),
         ("imu-hil.toml", "cdoe_update", "step"),
     )
     done = example.check("level_and_still", "--baseline", "base.json")

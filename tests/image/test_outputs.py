@@ -31,7 +31,8 @@ float other(void);
 static inline __attribute__((always_inline)) void tiny(void) { q[1] = q[2]; }
 __attribute__((noinline)) void update(void) { static volatile float q0; q0 += q[0]; tiny(); }
 void Reset_Handler(void) { for (;;) { update(); state.tag = angles.yaw + current->x + other(); } }
-__attribute__((section(".vectors"), used)) void *const vectors[] = {(void *)0x20020000, Reset_Handler};
+__attribute__((section(".vectors"), used))
+void *const vectors[] = {(void *)0x20020000, Reset_Handler};
 """
 SECOND = "static volatile float q[4];\n__attribute__((noinline)) float other(void) { return q[3]; }"
 NO_GCC = pytest.mark.skipif(not shutil.which("arm-none-eabi-gcc"), reason="needs arm-none-eabi-gcc")
@@ -174,3 +175,7 @@ def test_euler_angles_behind_a_pointer(example):
     example.declare('earth_frame = "ned"')
     done = example.check("turn.toml")
     assert done.status == 0, done.text
+    example.edit("imu-hil.toml", '"*angles / 100"', '["angles->roll / 100", "angles->pitch / 100"]')
+    accuracy = example.check("two_axis_turns").runs["two_axis_turns"]["checks"]["accuracy"]
+    assert accuracy["status"] == "passed"
+    assert accuracy["message"].startswith("inclination_rmse_deg")

@@ -149,3 +149,27 @@ def test_a_tolerated_rule_is_shown_as_waived(example):
     done = example.check("level_and_still")
     assert done.status == 0, done.text
     assert done.runs["level_and_still"]["checks"]["driver"]["status"] == "waived"
+
+
+def test_a_timer_at_the_sensors_nominal_rate_is_not_blamed_for_slipping(example):
+    """The reading is timed to fall about the moment of a sample, and to waver."""
+    timer = """
+        static unsigned count, due;
+        volatile unsigned *const cycles = (unsigned *)0xE0001004;
+        if (count++ == 0) {
+            *(volatile unsigned *)0xE000EDFC |= 1u << 24;
+            *(volatile unsigned *)0xE0001000 |= 1;
+            await_transfer();
+            *(volatile unsigned *)0x40013C00 = 0;
+            due = *cycles - 168 * 205;
+        }
+        due += 746667;
+        while ((int)(*cycles - due - count % 2 * 168 * 80) < 0) {}
+        board_on_data_ready();
+        await_transfer();"""
+    example.write("turn.toml", TURN)
+    example.undeclare("golden", "budget_delay_us")
+    example.plant(("imu.c", AWAIT, AWAIT.replace("await_transfer();", timer)))
+    done = example.check("turn.toml")
+    assert done.runs["turn"]["figures"]["missed_percent"] > 1
+    assert done.status == 0, done.text

@@ -28,6 +28,8 @@ MISTAKES = [
     ('quaternion = "filter.doe.attitude.quaternion"', "", "name the image's output"),
     ('"cdoe_update"', '"cdoe_updat"', "filter.app.function: the image has no function"),
     ('"cdoe"', '"host"', "must be one in Python"),
+    ("crystal_mhz = 8", 'high = ["PZ1"]', "image.high: "),
+    ("rate_hz", "settle_s", "for an image, raise image.warm_up_s"),
     ("build/app.elf", "app.elf", "app.elf: no such file"),
 ]
 

@@ -7,16 +7,17 @@ from dataclasses import replace
 from functools import partial
 
 from harness.bench.bench import Bench, BenchRun, Input
-from harness.bench.fitting import check_named_filters, stray_waivers, with_lag
+from harness.bench.fitting import check_named_filters, stray_waivers
 from harness.bench.image.capture import Timeline
+from harness.bench.image.criteria import broken_rules, criteria_for
 from harness.bench.image.inputs import check_applies, rest_before
 from harness.bench.image.inquiry import DriverInquiry
-from harness.bench.image.subject import Image, ImageSubject, Outcome
+from harness.bench.image.subject import Image, ImageSubject
 from harness.bench.options.firmware import build_settings
 from harness.bench.options.rig import BOOT_LOADER, is_only_virtual
 from harness.bench.options.table import Values
 from harness.bench.project import Project
-from harness.bench.subject import NO_GENERAL_LIMITS, Subject
+from harness.bench.subject import Subject
 from harness.bench.virtual_view import by_function
 from harness.board import BoardInfo, FilterInfo
 from harness.build import load_firmware
@@ -26,13 +27,9 @@ from harness.chips.unique_id import virtual_uid
 from harness.core.arrays import Floats
 from harness.core.errors import InputError
 from harness.core.recording import Recording
-from harness.scenario import Scenario
-from harness.sensors import SensorFinding
-from harness.verdict.capture import Criteria
 from harness.verdict.image.loop import judge_loop
 from harness.verdict.image.run import NO_AGENT, ImageRun, Whole
-from harness.verdict.outcome import Setup, Status, Verdict
-from harness.verdict.timing import budgets_for
+from harness.verdict.outcome import Setup, Verdict
 from harness.virtual.board import chip_of
 from harness.virtual.cycle_model import MODEL_VERSION, uncompared
 from harness.virtual.image.observer import CALL
@@ -80,14 +77,13 @@ class ImageBench(Bench):
 
     def __init__(self, values: Values, project: Project, image: Image) -> None:
         self.image = image
-        tables, asked = project.file.filter, values.get("filter") or ()
-        booted = [name for name in tables if name in asked] or tables
-        self._subjects = {name: ImageSubject(image, name, tables[name]) for name in booted}
+        tables = project.file.filter
+        self._subjects = {name: ImageSubject(image, name, tables[name]) for name in tables}
         self._inquiries = {name: DriverInquiry(each) for name, each in self._subjects.items()}
         self._setup = setup = self._describe(next(iter(self._subjects.values())))
         filters = {
-            name: FilterInfo({}, 0, name in booted and self._subjects[name].uses_field, NO_AGENT)
-            for name in tables
+            name: FilterInfo({}, 0, each.uses_field, NO_AGENT)
+            for name, each in self._subjects.items()
         }
         shared = setup.model_dump(include=set(BoardInfo.__dataclass_fields__))
         info = BoardInfo(protocol=0, raw_format=None, filters=filters, **shared)
@@ -147,54 +143,16 @@ class ImageBench(Bench):
         functions = {name: total for name, e in profile.items() if (total := round(e.total, 1))}
         loop = timeline.loop()
         judged = judge_loop(loop, settings.rate_hz, settings.loop_budgets)
+        strict = bool(self._values.get("strict"))
         run = ImageBenchRun(
             replace(capture, notes=tuple(notes), functions=functions),
-            self._criteria(subject, asked),
+            criteria_for(subject, asked, self.goldens.choose(filter, {}, {}), strict),
             Whole(source.digest(), warm_up_s, loop.figures, judged),
             fault=partial(self._fault, filter, judged),
         )
         run.profile, run.scenario, run.at_each_sample = profile, asked, timeline.at_each_sample()
-        run.record(*self._broken_rules(subject, outcome))
+        run.record(*broken_rules(subject, outcome))
         return run
-
-    def _criteria(self, subject: ImageSubject, scenario: Scenario) -> Criteria:
-        """The suite's limits for a named filter are for the agent's samples, and fit no image."""
-        name, settings = subject.name, subject.settings
-        golden = self.goldens.choose(name, {}, {})
-        limits = scenario.limits_for("" if scenario.is_shipped else name)
-        limits.pop("gyr_bias_error_deg_s", None)
-        if scenario.is_shipped and scenario.rate:
-            limits = with_lag(limits, scenario.recording(), subject.period - 1 / scenario.rate)
-        return Criteria(
-            golden=golden.name,
-            golden_parameters=golden.parameters,
-            agreement_deg=settings.agreement_deg,
-            budgets=budgets_for("", subject.clock_hz, settings.budget_cycles, settings.budget_us),
-            stack_budget_bytes=settings.budget_stack_bytes,
-            limits=limits,
-            known_limit=scenario.known_limit(name) or scenario.known_limit(golden.name or name),
-            unlimited=NO_GENERAL_LIMITS if scenario.is_shipped else None,
-            true_heading=settings.heading == "north",
-            norm_tolerance=settings.norm_tolerance,
-            waiver=settings.waiver_for(scenario.name),
-            unchecked=settings.unchecked,
-            strict=bool(self._values.get("strict")),
-        )
-
-    def _broken_rules(self, subject: ImageSubject, outcome: Outcome) -> Iterator[Verdict]:
-        tolerated = subject.settings.tolerate
-        broken = [each for each in outcome.motion.findings if each.fatal]
-        for check, is_sensors in (("chip rules", False), ("driver", True)):
-            own = [each for each in broken if isinstance(each, SensorFinding) == is_sensors]
-            if faults := [each for each in own if each.rule not in tolerated]:
-                message = "; ".join(map(self.image.tell, faults))
-                message += f' (if that is harmless, `tolerate = {{ {faults[0].rule} = "why" }}`)'
-                cause = faults[0].message
-                yield Verdict(check=check, status=Status.FAILED, message=message, cause=cause)
-            elif own:
-                why = tolerated[own[0].rule]
-                message = f"{why} ({'; '.join(map(self.image.tell, own))})"
-                yield Verdict(check=check, status=Status.WAIVED, message=message, cause=why)
 
     def _fault(self, name: str, loop: Verdict) -> str | None:
         inquiry = self._inquiries[name]

@@ -8,14 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from harness.bench.image.inputs import rest_in
+from harness.bench.image.inputs import rest_in, turn
 from harness.bench.image.player import Watch
 from harness.bench.image.subject import LEVEL, Image
 from harness.build.image.expressions import Number, Place
 from harness.build.image.symbols import Symbol, Symbols
 from harness.core import quaternion
 from harness.core.arrays import Flags, Floats
-from harness.scenario import Rest, Scenario, Turn
 from harness.virtual.image.observer import CALL
 
 _TURN_DEG = 40
@@ -37,27 +36,28 @@ class Output(NamedTuple):
 def find_output(image: Image) -> Output | None:
     """Wait, turn and compare the RAM, until something has turned."""
     player, circuit = image.player, image.player.circuit
-    motion = [Turn(duration=0.4, angle=f"{_TURN_DEG} deg", axis=(2, 3, 4)), Rest(duration=0.1)]
-    turn = Scenario("turn", rate=400, motion=motion).recording()
+    motion = turn(_TURN_DEG, (2, 3, 4), 0.4, {})
     for wait in _WAITS_S:
         player.play(rest_in(LEVEL, wait), 0.0)
         ready_s, snapshot = circuit.seconds, circuit.snapshot()
         before = {ram.start: circuit.read(ram.start, len(ram)) for ram in image.chip.ram}
-        player.play(turn, 0.0)
+        player.play(motion, 0.0)
         after = {ram.start: circuit.read(ram.start, len(ram)) for ram in image.chip.ram}
         found = []
         for numbers, names in list(_quaternions(image.symbols, before, after))[:_MOST_CANDIDATES]:
             circuit.restore(snapshot)
             player.watch(watch := Watch(numbers))
-            log = player.play(turn, 0.0).log
+            log = player.play(motion, 0.0).log
             values = watch.decode(log)
             moved_at = log["start"][(np.abs(values - values[0]).max(axis=1) > 0.1).argmax()]
             writer = _writer(image.symbols, log["pc"].tolist())
             if writer:
                 circuit.restore(snapshot)
                 player.watch(Watch(function=writer.address))
-                writer = writer if (player.play(turn, 0.0).log["kind"] == CALL).sum() > 3 else None
-            function = writer and image.symbols.shortest_name(writer)
+                writer = (
+                    writer if (player.play(motion, 0.0).log["kind"] == CALL).sum() > 3 else None
+                )
+            function = image.symbols.shortest_name(writer) if writer else None
             # The filter's own moves first, and its copies follow.
             found.append((not function, moved_at, Output("quaternion", names, function, ready_s)))
         if found:

@@ -13,7 +13,7 @@ from harness.core.arrays import Floats
 from harness.core.readings import SENSORS
 from harness.core.recording import Recording
 from harness.core.units import GRAVITY
-from harness.scenario import Rest, Scenario
+from harness.scenario import Scenario
 from harness.scenario.disturbances import magnetic
 from harness.scenario.lead_in import with_lead_in
 from harness.sensors import Delivery
@@ -69,10 +69,20 @@ def _misfit(scenario: Scenario, deliveries: Mapping[str, Delivery]) -> str | Non
     return None
 
 
+def turn(angle_deg: float, axis: object, seconds: float, start: Mapping[str, float]) -> Recording:
+    """A turn as ideal sensors feel it, and a moment for the output to catch up."""
+    motion = [
+        {"kind": "turn", "duration": seconds, "angle": f"{angle_deg} deg", "axis": axis},
+        {"kind": "rest", "duration": 0.15},
+    ]
+    attitude = {name: f"{degrees} deg" for name, degrees in start.items()}
+    return Scenario("turn", rate=400, start=attitude, motion=motion).recording()
+
+
 @cache
 def usual_field() -> Floats:
     """In the earth's axes."""
-    mag = Scenario("rest", motion=[Rest(duration=1)]).exact().mag
+    mag = Scenario("rest", motion=[{"kind": "rest", "duration": 1}]).exact().mag
     assert mag is not None
     return np.array(mag[0])
 

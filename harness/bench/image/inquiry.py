@@ -6,11 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
-from harness.bench.image.inputs import rest_in
+from harness.bench.image.inputs import rest_in, turn
 from harness.bench.image.subject import ImageSubject
 from harness.core.errors import HilError
 from harness.readers.axes import to_text
-from harness.scenario import Rest, Scenario, Turn
 from harness.sensors import make_sensor
 from harness.sensors.motion import axes_matrix
 from harness.verdict.image.suspects import GAIN_TOLERANCE, Evidence, Reading, best_reading
@@ -33,10 +32,12 @@ class DriverInquiry:
     def reading(self) -> Reading | None:
         """How the firmware takes its sensors; None if it does not get through the trials."""
         subject, turns, rests, outputs = self._subject, [], [], []
+        if subject.settings.lacks_yaw:
+            return None
         try:
             for start, axes in zip(_STARTS, ("xyz", "x"), strict=True):
                 for axis in axes:
-                    motion = _short_turn(start, axis).recording()
+                    motion = turn(_TURN_DEG, axis, _TURN_S, start)
                     assert motion.truth is not None
                     rest = rest_in(motion.truth[0], subject.image.settings.warm_up_s)
                     turns.append(subject.run(rest, motion).outputs)
@@ -57,8 +58,8 @@ class DriverInquiry:
         for table in image.settings.sensor:
             dies = make_sensor(table.chip, folder=image.project.parent).dies.values()
             measured = {str(channel.quantity) for die in dies for channel in die.channels}
-            turn = reading.mounting(measured)
-            yield measured, None if turn is None else to_text(axes_matrix(table.axes) @ turn.T)
+            back = reading.mounting(measured)
+            yield measured, None if back is None else to_text(axes_matrix(table.axes) @ back.T)
 
     @cached_property
     def faults(self) -> list[str]:
@@ -126,9 +127,3 @@ class DriverInquiry:
                 + ("" if causes else ", or a wrong gyroscope scale")
             )
         return f"it turns {gain:.2g} times as far as the board: {'; or '.join(causes)}"
-
-
-def _short_turn(start: dict[str, int], axis: str) -> Scenario:
-    motion = [Turn(duration=_TURN_S, angle=f"{_TURN_DEG} deg", axis=axis), Rest(duration=0.15)]
-    attitude = {name: f"{degrees} deg" for name, degrees in start.items()}
-    return Scenario("short turn", rate=400, start=attitude, motion=motion)

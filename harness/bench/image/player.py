@@ -15,7 +15,7 @@ from harness.core.arrays import Floats
 from harness.core.errors import InputError
 from harness.core.recording import Recording
 from harness.sensors import Delivery, SensorFinding
-from harness.virtual.circuit import Circuit
+from harness.virtual.circuit import Circuit, Snapshot
 from harness.virtual.findings import Finding
 from harness.virtual.image.observer import Log, Observer, Totals
 from harness.virtual.profile import CycleCauses, Profiler
@@ -72,11 +72,16 @@ class Player:
     ) -> None:
         self.circuit = Circuit(chip, settings.crystal_mhz)
         wire(self.circuit, settings.sensor, project)
+        try:
+            for pin in settings.high:
+                self.circuit.pull_up(pin)
+        except InputError as error:
+            raise InputError(f"{project}: image.{error}") from None
         self.circuit.load(firmware.segments)
         self._observer = Observer(self.circuit.machine)
         self._profiler = Profiler(self.circuit.machine.library, self.circuit.machine.timing)
         self._cold = self.circuit.snapshot()
-        self._boots: dict[tuple[Watch, str], tuple[Stretch, object]] = {}
+        self._boots: dict[tuple[Watch, str], tuple[Stretch, Snapshot]] = {}
         self.boot_count = 0
 
     def watch(self, watch: Watch) -> None:
@@ -123,7 +128,8 @@ class Player:
                 "the function is called, or the output changes, over 300,000 times a second; "
                 "check that they are the filter's"
             )
-        findings = [*circuit.findings, *(e for sensor in circuit.sensors for e in sensor.findings)]
+        findings: list[Finding | SensorFinding] = [*circuit.findings]
+        findings += [each for sensor in circuit.sensors for each in sensor.findings]
         deliveries = _most_read([each.deliveries(circuit.seconds) for each in circuit.sensors])
         return Stretch(start, end, np.concatenate(logs), totals, deliveries, findings, profile)
 

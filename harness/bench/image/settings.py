@@ -71,6 +71,8 @@ class ImageSettings(Schema):
     """The microcontroller, if the image's vector table does not tell."""
     crystal_mhz: float = Field(default=8, ge=4, le=26)
     warm_up_s: float = Field(default=5, ge=0.1, le=600)
+    high: tuple[str, ...] = ()
+    """Inputs that the board pulls up, such as buttons."""
     sensor: tuple[SensorSettings, ...]
 
     @field_validator("sensor", mode="before")
@@ -86,7 +88,7 @@ class OutputSettings(Schema):
 
     quaternion: Expressions = ()
     euler: Expressions = ()
-    """Roll, pitch and yaw."""
+    """Roll, pitch and, unless only the inclination is estimated, yaw."""
     function: Annotated[str | None, BeforeValidator(_as_text)] = None
     earth_frame: Literal["nwu", "enu", "ned"] = "nwu"
     rotation: Literal["sensor_to_earth", "earth_to_sensor"] = "sensor_to_earth"
@@ -106,9 +108,13 @@ class OutputSettings(Schema):
             raise ValueError("quaternion and euler each name the output; keep one of them")
         if len(self.quaternion) not in (0, 1, 4):
             raise ValueError("quaternion: give one expression, or four for w, x, y and z")
-        if len(self.euler) not in (0, 1, 3):
-            raise ValueError("euler: give one expression, or three for roll, pitch and yaw")
+        if len(self.euler) > 3:
+            raise ValueError("euler: give one expression, or one each for roll, pitch and any yaw")
         return self
+
+    @property
+    def lacks_yaw(self) -> bool:
+        return len(self.euler) == 2
 
     @property
     def convention(self) -> Convention:

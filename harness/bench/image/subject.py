@@ -94,6 +94,8 @@ class ImageSubject:
     def uses_field(self) -> bool:
         """Whether the firmware keeps reading a magnetometer, and its heading follows that."""
         mag = self.first_boot.deliveries.get("mag")
+        if self.settings.lacks_yaw:
+            return False
         if mag is None or "heading" in self.settings.model_fields_set:
             return mag is not None
         still, ends = rest_in(LEVEL, _FIELD_S), []

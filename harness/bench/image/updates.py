@@ -15,6 +15,8 @@ from harness.virtual.image.observer import CALL, RESULT, Log
 
 _LOCKED = 0.1
 """Of a sample period: readings whose age varies less than this follow the sensor's pace."""
+_DRIFT = 5e-5
+"""A timer at the sensor's nominal rate slips against its oscillator by more than this."""
 
 
 class Readings(NamedTuple):
@@ -56,7 +58,9 @@ class Updates:
     def follows_pace(self, rows: slice, period: float) -> bool:
         """Whether these updates are meant to have one sample each."""
         age = self.gyr.read_at[self.chosen[rows]] - self.made_at[rows]
-        is_locked = np.ptp(np.percentile(age, (25, 75))) < _LOCKED * period
+        early, late = (np.median(half) for half in np.array_split(age, 2))
+        drift = abs(late - early) / (len(age) * period / 2)
+        is_locked = np.ptp(np.percentile(age, (25, 75))) < _LOCKED * period and drift < _DRIFT
         is_single = round(float(np.median(np.diff(self.made_at[rows]))) / period, 1) == 1
         return bool(is_single and (is_locked or self.is_buffered))
 
@@ -105,7 +109,8 @@ def _whole_values(changes: Log, period_cycles: float) -> Log:
     usual = ordered[np.cumsum(ordered).searchsorted(ordered.sum() / 2)]
     is_whole = (held >= usual / 2) | ((changes["kind"] == RESULT) & (held > 0))
     is_whole[0] = True  # what RAM held at power-on
-    return changes[is_whole]
+    whole: Log = changes[is_whole]
+    return whole
 
 
 def _in_turn(latest: Integers) -> Integers:

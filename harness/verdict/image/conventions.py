@@ -23,7 +23,7 @@ _FRAMES = {
 
 @dataclass(frozen=True)
 class Convention:
-    """What four numbers mean as a quaternion, or three as roll, pitch and yaw."""
+    """What four numbers mean as a quaternion, or fewer as roll, pitch and yaw."""
 
     earth_frame: str = "nwu"
     rotation: str = "sensor_to_earth"
@@ -34,8 +34,8 @@ class Convention:
     def quaternions(self, numbers: Floats) -> Floats:
         """One for each row. Its norm stays as it is."""
         with np.errstate(all="ignore"):
-            if numbers.shape[1] == 3:
-                own = self._from_euler(numbers)
+            if (count := numbers.shape[1]) < 4:
+                own = self._from_euler(np.pad(numbers, ((0, 0), (0, 3 - count))))
             else:
                 own = numbers[:, [self.quaternion_order.index(part) for part in "wxyz"]]
             if self.rotation != "sensor_to_earth":
