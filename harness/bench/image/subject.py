@@ -52,7 +52,7 @@ class Image:
     def tell(self, finding: Finding | SensorFinding) -> str:
         """A finding, placed in the source if it has a place."""
         if isinstance(finding, SensorFinding):
-            return str(finding)
+            return str(finding) if finding.fatal else f"{finding.message} [{finding.rule}]"
         return f"{finding.message} [{finding.rule}, in {self.place(finding.pc)}]"
 
 
