@@ -27,14 +27,20 @@ volatile struct { char tag; Ros poses[2]; float grid[2][4]; } state;
 volatile Angles angles;
 volatile Ros *volatile current = &state.poses[1];
 static volatile float q[4];
+struct Hidden *volatile handle;
 float other(void);
 static inline __attribute__((always_inline)) void tiny(void) { q[1] = q[2]; }
 __attribute__((noinline)) void update(void) { static volatile float q0; q0 += q[0]; tiny(); }
-void Reset_Handler(void) { for (;;) { update(); state.tag = angles.yaw + current->x + other(); } }
+void Reset_Handler(void) { for (;;) { update(); state.tag = angles.yaw + current->x + other();
+    handle = 0; } }
 __attribute__((section(".vectors"), used))
 void *const vectors[] = {(void *)0x20020000, Reset_Handler};
 """
-SECOND = "static volatile float q[4];\n__attribute__((noinline)) float other(void) { return q[3]; }"
+SECOND = """
+struct Hidden { int kind; float q[4]; } hidden;
+static volatile float q[4];
+__attribute__((noinline)) float other(void) { return q[3] + hidden.q[0]++; }
+"""
 NO_GCC = pytest.mark.skipif(not shutil.which("arm-none-eabi-gcc"), reason="needs arm-none-eabi-gcc")
 
 
@@ -70,6 +76,7 @@ def test_expressions(image):
     in_tenths = found("angles / 10", ("roll", "pitch", "yaw"))
     assert in_tenths == [(angles + at, "<i2", 0.1) for at in (2, 0, 4)]
     assert found("*(double *)0x20000100")[3] == (0x20000118, "<f8", 1)
+    assert found("handle->q")[0] == (state + 44, "<f4", 1)
     assert found("update::q0", [""]) == found("q0", [""])
     assert found("first.c::q") != found("'second.c'::q")
     assert find_function("update", symbols) == firmware.symbol("update")

@@ -97,11 +97,12 @@ def _euler_angles(symbols: Symbols, before: dict[int, bytes], after: dict[int, b
 
 
 def _has_turned(old: Floats, new: Floats) -> Flags:
+    """Whether by the right angle is for `check` to say."""
     with np.errstate(all="ignore"):
         old, new = old.astype(np.float64), new.astype(np.float64)
         is_unit = [np.abs(np.linalg.norm(each, axis=1) - 1) < 0.02 for each in (old, new)]
         share = quaternion.angle_between(old, new) / math.radians(_TURN_DEG)
-        return is_unit[0] & is_unit[1] & (np.abs(share - 1) < 0.3) & (old != new).all(axis=1)  # type: ignore[no-any-return]
+        return is_unit[0] & is_unit[1] & (share > 0.3) & (old != new).all(axis=1)  # type: ignore[no-any-return]
 
 
 def _values(numbers: tuple[Number, ...], memory: dict[int, bytes]) -> Floats:

@@ -85,7 +85,10 @@ class Survey:
             }
             found = merits[max(merits)] if merits else best
             enough = len(best.commands(place)) + _MORE_COMMANDS
-            if found.quantities > best.quantities or len(found.commands(place)) >= enough:
+            may_be_waiting = "gyr" not in found.quantities or found.unheard
+            if found.quantities > best.quantities or (
+                may_be_waiting and len(found.commands(place)) >= enough
+            ):
                 best = found
         # A driver may poll while it calibrates, and only then wait for its interrupts.
         return (
@@ -124,7 +127,9 @@ class Survey:
         for sensor in circuit.sensors:
             deliveries = sensor.deliveries(now)
             read = {
-                k for k, each in deliveries.items() if (each.read_at > now - _LATELY_S).sum() > 2
+                k
+                for k, each in deliveries.items()
+                if len(set(each.sample[each.read_at > now - _LATELY_S])) > 2
             }
             last_read_s = max(last_read_s, *(e.read_at.max(initial=0) for e in deliveries.values()))
             quantities |= read

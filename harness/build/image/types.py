@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 _TRANSPARENT = {
@@ -28,6 +29,17 @@ def name_of(entry: Any) -> str:
     return next((str(name.value.decode(errors="replace")) for name in names if name), "")
 
 
+@lru_cache(maxsize=1)
+def _definitions(dwarf: Any) -> dict[str, Any]:
+    """A class with virtual functions, or a struct behind a handle, is described only once."""
+    entries = (entry for unit in dwarf.iter_CUs() for entry in unit.iter_DIEs())
+    return {
+        name_of(entry): entry
+        for entry in entries
+        if entry.tag in _RECORDS and "DW_AT_byte_size" in entry.attributes
+    }
+
+
 @dataclass(frozen=True)
 class Type:
     """A type behind its aliases and qualifiers. An array loses one dimension with each index."""
@@ -42,6 +54,8 @@ class Type:
         if typed is None:
             return None
         found = typed.get_DIE_from_attribute("DW_AT_type")
+        if found.tag in _RECORDS and "DW_AT_declaration" in found.attributes:
+            found = _definitions(found.dwarfinfo).get(name_of(found), found)
         return cls.of(found) if found.tag in _TRANSPARENT else cls(found)
 
     @property
