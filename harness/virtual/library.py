@@ -102,5 +102,5 @@ def load() -> tuple[ctypes.CDLL, "ctypes.Array[c_void_p]"]:
         function = getattr(library, name)
         function.restype, function.argtypes = result, [c_void_p, *arguments]
     addresses = [ctypes.cast(getattr(uclib, f"uc_{name}"), c_void_p) for name in _ENGINE_API]
-    addresses.append(ctypes.cast(getattr(uclib, "reg_read_arm", None), c_void_p))
+    addresses.append(ctypes.cast(getattr(uclib, "reg_read_arm", 0), c_void_p))
     return library, (c_void_p * len(addresses))(*addresses)

@@ -1,5 +1,7 @@
 """A circuit as a whole: wiring, loading, snapshots, and each controller of each chip."""
 
+import random
+
 import pytest
 
 from harness.chips import CHIPS
@@ -196,3 +198,29 @@ def test_loading_again_begins_a_new_log():
 
     circuit.load(firmware().segments)
     assert circuit.traffic == []
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_random_settings_neither_crash_nor_hang_the_board(seed):
+    choose, circuit = random.Random(seed), on_spi(interrupt={"int": "PC4"})
+    circuit.wire(make_sensor("bmi088"), "i2c1")
+    circuit.wire(make_sensor("lsm6dso"), {"scl": "PA0", "sda": "PA1"})
+    chip = Registers(circuit)
+    for pin, function in {"PA5": 5, "PA6": 5, "PA7": 5, "PB6": 4, "PB7": 4}.items():
+        chip.set_pin(pin, 2, function)
+    spared = ("rcc", "flash", "watchdog", "syscfg", "debug_mcu")
+    targets = [each for each in circuit.chip.peripherals if each.kind not in spared]
+    targets += [each for each in targets if each.name in ("SPI1", "I2C1", "DMA2")] * 10
+    start = circuit.seconds
+
+    for _ in range(20_000):
+        address = choose.choice(targets).address + 4 * choose.randrange(choose.choice([8, 24]))
+        aim = choose.choice(targets).address + 4 * choose.randrange(8)
+        value = choose.choice([choose.getrandbits(32), choose.getrandbits(10), aim, 0x2000_0100])
+        circuit.machine.write(address, 4, 4, [value])
+        circuit.machine.read(aim, 4, 4, 1)
+        circuit.run(1e-5)
+
+    assert circuit.seconds - start == pytest.approx(0.2, rel=0.1)
+    assert all(each.message for each in circuit.findings)
+    assert circuit.traffic

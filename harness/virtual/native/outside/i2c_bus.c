@@ -5,6 +5,12 @@ static I2cTransfer *transfer_of(Board *board, const Link *link) {
     return &board->outside.i2c[link->controller];
 }
 
+/* A target that was wired to a controller needs its pins, so that a GPIO read sees a fault. */
+static void learn_pins(Target *target, const Link *link) {
+    target->link.clock = link->clock;
+    target->link.data = link->data;
+}
+
 void i2c_bus_release(Board *board, const Link *link) {
     I2cTransfer *const transfer = transfer_of(board, link);
     Target *const target = transfer->target;
@@ -23,6 +29,7 @@ bool i2c_bus_address(Board *board, const Link *link, uint8_t byte) {
         if (transfer->target == NULL && target_is_on(each, link) && each->select == byte >> 1 &&
             target_begin(board, each, link, byte & 1)) {
             transfer->target = each;
+            learn_pins(each, link);
         }
     }
     traffic_open(board, &transfer->row, link);
@@ -55,15 +62,12 @@ uint8_t i2c_bus_read(Board *board, const Link *link) {
     return byte;
 }
 
-/* A target that was wired to a controller learns its pins here, so that a GPIO read sees a fault.
- */
 bool i2c_bus_is_held(Board *board, const Link *link, Line line) {
     Outside *const outside = &board->outside;
     bool is_held = false;
     for (Target *each = outside->targets; each < outside->targets + outside->target_count; each++) {
         if (target_is_on(each, link)) {
-            each->link.clock = link->clock;
-            each->link.data = link->data;
+            learn_pins(each, link);
             is_held |= each->holds[line];
         }
     }
