@@ -2,6 +2,7 @@
 
 import argparse
 from contextlib import nullcontext
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -51,7 +52,7 @@ def run(arguments: argparse.Namespace) -> int:
         name, machine = _only_filter(bench), machine_of(bench)
         bar.begin(f"hunting for {aim} in {name}")
         subject = bench.subject(name, bench.overrides(name, bench.scenario("level_and_still")))
-        envelope = Envelope.of(subject)
+        envelope = replace(Envelope.of(subject), is_coarse=AIMS[aim].is_delicate)
         with counting(machine, only_timed=True) if machine else nullcontext() as take_counts:
             firmware = bench.firmware
             guide = CoverageGuide(firmware, take_counts) if take_counts else CycleGuide(firmware)

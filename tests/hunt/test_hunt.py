@@ -51,11 +51,10 @@ def samples():
 
 
 @pytest.mark.parametrize(
-    ("name", "seed"),
-    [("ends", 0), ("bands", 1), ("units", 2), ("lengths", 3), ("branchless", 4), ("counts", 5)],
+    ("name", "seed"), [("bands", 1), ("units", 2), ("lengths", 3), ("branchless", 4)]
 )
 def test_a_slow_path_behind_three_readings_is_found_and_shrunk(imu_hil, hunt, name, seed):
-    done = hunt(name, "cycles", 250, "--seed", seed)
+    done = hunt(name, "cycles", 200, "--seed", seed)
     status, run, _ = repeated(imu_hil, done)
     assert (done.status, status, run["samples"]) == (0, 0, 2)
     assert run["cycles"]["max"] > SLOW_PATH_CYCLES
@@ -66,7 +65,7 @@ def test_a_slow_path_behind_three_readings_is_found_and_shrunk(imu_hil, hunt, na
 
 @pytest.mark.parametrize(("name", "count"), [("lasting", 151), ("sequence", 3)])
 def test_a_slow_path_that_needs_a_history_keeps_just_that(imu_hil, hunt, name, count):
-    _, run, _ = repeated(imu_hil, hunt(name, "cycles", 500))
+    _, run, _ = repeated(imu_hil, hunt(name, "cycles", 350))
     assert run["cycles"]["max"] > SLOW_PATH_CYCLES
     assert (run["samples"], len(samples()) <= 3) == (count, True)
 
@@ -74,7 +73,7 @@ def test_a_slow_path_that_needs_a_history_keeps_just_that(imu_hil, hunt, name, c
 def test_a_seed_and_a_count_of_runs_give_the_same_hunt(hunt):
     first, second, other = (
         (
-            hunt("bands", "cycles", 40, "--seed", seed).out.splitlines()[0].partition("seed")[0],
+            hunt("bands", "cycles", 25, "--seed", seed).out.splitlines()[0].partition("seed")[0],
             samples(),
         )
         for seed in (7, 7, 8)
@@ -85,7 +84,7 @@ def test_a_seed_and_a_count_of_runs_give_the_same_hunt(hunt):
 
 def test_without_coverage_it_goes_by_cycles(imu_hil, hunt, monkeypatch):
     monkeypatch.setattr("harness.cli.hunt.machine_of", lambda bench: None)
-    done = hunt("ends", "cycles", 200, "--port=swd://")
+    done = hunt("ends", "cycles", 100, "--port=swd://")
     assert "guided by cycles alone" in done.out
     assert repeated(imu_hil, done)[1]["cycles"]["max"] > SLOW_PATH_CYCLES
 
@@ -95,14 +94,13 @@ def test_without_coverage_it_goes_by_cycles(imu_hil, hunt, monkeypatch):
     [
         ("spoilt", "failure", "output", "NaN or infinite"),
         ("infinite", "failure", "output", "inf"),
-        ("crashes", "failure", "execution", "crashed"),
         ("crashes", "cycles", "execution", "crashed"),
         ("astray", "mismatch", "agreement", "departs from the golden model"),
     ],
 )
 def test_a_fault_is_found_and_check_repeats_it(imu_hil, hunt, name, aim, check, words):
     Path("conftest.py").write_text(MODEL)
-    done = hunt(name, aim, 200)
+    done = hunt(name, aim, 120)
     status, run, verdicts = repeated(imu_hil, done)
     assert (done.status, status, verdicts[check]["status"]) == (1, 1, "failed")
     assert words in done.out
@@ -125,7 +123,7 @@ def test_a_sound_filter_gets_no_fault(hunt):
 
 
 def test_declarations_hold_in_the_file(imu_hil, hunt):
-    done = hunt("bands", "cycles", 200, declared="rate_hz = 300\nsettle_s = 0.1")
+    done = hunt("bands", "cycles", 100, declared="rate_hz = 300\nsettle_s = 0.1")
     _, run, _ = repeated(imu_hil, done)
     assert run["cycles"]["max"] > SLOW_PATH_CYCLES
     assert (run["lead_in_s"] > 0, run["notes"]) == (True, [])

@@ -12,6 +12,7 @@ class Timing(ctypes.Structure):
         ("cycles", ctypes.c_uint64),
         ("data_address", ctypes.c_uint32),
         ("keeps_to_slow_path", ctypes.c_bool),
+        ("reads_in_place", ctypes.c_bool),
         ("singly_timed", ctypes.c_uint64),
     )
 

@@ -1,6 +1,7 @@
 """Timing whole segments gives exactly what timing each instruction does."""
 
 import random
+import sys
 
 import numpy as np
 import pytest
@@ -13,7 +14,7 @@ from harness.virtual.board import runner_of
 from harness.virtual.cycle_model import MODEL_VERSION
 from harness.virtual.machine import Adapter
 from tests.timing import test_core_rules, test_flash_rules, test_fpu_rules, test_memory_rules
-from tests.timing.paths import choose_path
+from tests.timing.paths import choose_path, timing_of
 from tests.timing.random_program import PLACES, SUMS, random_program
 from tests.timing.snippets import measure
 from tests.virtual.rig import FIRMWARE, Rig
@@ -61,6 +62,12 @@ def test_random_firmware_under_interrupts_and_dma(tmp_path, seed, flash_acr, par
     interrupts = seen[True][-1][-1][0][1]
     assert interrupts > 2000
     assert singly[False] < 0.7 * singly[True]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="Unicorn may not name its inner functions")
+def test_registers_are_read_in_place():
+    """Otherwise a new Unicorn would cost a tenth of the speed unnoticed."""
+    assert timing_of(runner_of(virtual_board("f405-paths")).machine).reads_in_place
 
 
 def test_tasks_under_a_preemptive_kernel():

@@ -1,5 +1,6 @@
 """What can be hunted for, and how bad a run is by each measure."""
 
+import math
 from collections.abc import Callable
 from enum import IntEnum
 from typing import NamedTuple
@@ -11,11 +12,15 @@ from harness.core.errors import InputError
 from harness.verdict.agreement.comparison import judge_agreement
 from harness.verdict.agreement.references import Reference
 from harness.verdict.agreement.registry import find_golden
+from harness.verdict.agreement.windows import Mismatch
 from harness.verdict.capture import Capture
 from harness.verdict.invariants import judge_output, non_finite_cause
 from harness.verdict.outcome import Status
 from harness.verdict.run import NO_GOLDEN
 from harness.verdict.timing import COPY_CYCLES
+
+_CLEAR_EXCESS, _CLEAR_STATE_EXCESS = 10, 1000
+"""Tolerances come from samples of scatter, so a search finds inputs that are just over them."""
 
 
 class Gravity(IntEnum):
@@ -44,6 +49,8 @@ class Aim(NamedTuple):
     judge: Callable[[Subject, Capture], Finding]
     kept_share: float
     """Of the figure, while an input is shrunk."""
+    is_delicate: bool = False
+    """Whether rounding alone can fail a sound filter by it, once enough inputs are tried."""
 
 
 def _cycles(subject: Subject, streamed: Capture) -> Finding:
@@ -69,11 +76,20 @@ def _mismatch(subject: Subject, streamed: Capture) -> Finding:
     )
     verdict, figures = found.verdict, found.figures
     degrees = (figures.max_deg if figures.window_max_deg is None else figures.window_max_deg) or 0
-    if verdict.status is Status.FAILED:
-        return Score(Gravity.FAILS, degrees), verdict.message, None
+    if (first := found.mismatch) and _is_clear(first):
+        # The first departure counts, since any that adds up would only call for longer inputs.
+        size = degrees if first.entry else math.degrees(first.difference)
+        return Score(Gravity.FAILS, size), verdict.message, first.sample - streamed.lead_in
+    if verdict.status is Status.FAILED and not first:
+        return Score(Gravity.FAILS, 0), verdict.message, None
     if verdict.status is Status.PASSED:
         return Score(Gravity.PASSES, degrees), f"{verdict.message}, which passes", None
-    return Score(Gravity.PASSES, 0), verdict.message, None  # the model itself is in doubt there
+    return Score(Gravity.PASSES, 0), verdict.message, None  # in doubt, so of no use
+
+
+def _is_clear(mismatch: Mismatch) -> bool:
+    excess = _CLEAR_STATE_EXCESS if mismatch.entry else _CLEAR_EXCESS
+    return mismatch.difference > excess * mismatch.tolerance
 
 
 def _failure(subject: Subject, streamed: Capture) -> Finding:
@@ -87,4 +103,8 @@ def _failure(subject: Subject, streamed: Capture) -> Finding:
     return Score(gravity, float(off.max())), verdict.message, int(off.argmax())
 
 
-AIMS = {"cycles": Aim(_cycles, 1), "mismatch": Aim(_mismatch, 0.5), "failure": Aim(_failure, 0.5)}
+AIMS = {
+    "cycles": Aim(_cycles, 1),
+    "mismatch": Aim(_mismatch, 0.5, is_delicate=True),
+    "failure": Aim(_failure, 0.5),
+}

@@ -20,6 +20,8 @@ LONGEST_DT = 1.0
 _USUAL_DT = 0.01
 _AT_REST = (0, 0, 0, 0, 0, 9.81, 20, 0, -40)
 _SMALLEST_READING = 1e-9
+_SENSOR_STEPS = RANGES / 2**15
+"""The least that such a sensor reads, other than zero."""
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,8 @@ class Envelope:
     is_steady: bool
     is_finite: bool
     has_mag: bool
+    is_coarse: bool = False
+    """Whether a reading below a sensor's step is zero."""
 
     @classmethod
     def of(cls, subject: Subject) -> Self:
@@ -55,7 +59,7 @@ class Envelope:
         unusual = ~np.isfinite(readings)
         kept = 0 if self.is_finite else readings
         readings[:] = np.where(unusual, kept, np.clip(readings, -RANGES, RANGES))
-        readings[np.abs(readings) < _SMALLEST_READING] = 0
+        readings[np.abs(readings) < (_SENSOR_STEPS if self.is_coarse else _SMALLEST_READING)] = 0
         if not self.has_mag:
             readings[:, 6:] = 0
         return rows

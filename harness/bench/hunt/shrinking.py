@@ -1,5 +1,6 @@
 """Making an input short and plain, for as long as it keeps what matters."""
 
+import hashlib
 from collections.abc import Callable, Iterator
 
 import numpy as np
@@ -31,11 +32,14 @@ class Shrinker:
         may_go_on: Callable[[], bool],
     ) -> None:
         self.best = trial
+        self._tried = {hashlib.sha256(trial.rows.tobytes()).digest()}
         self._run, self._keeps, self._may_go_on = run, keeps, may_go_on
 
     def _try(self, rows: Singles) -> bool:
-        if not self._may_go_on() or rows.tobytes() == self.best.rows.tobytes():
+        digest = hashlib.sha256(rows.tobytes()).digest()
+        if digest in self._tried or not len(rows) or not self._may_go_on():
             return False
+        self._tried.add(digest)
         if is_kept := self._keeps(trial := self._run(rows)):
             self.best = trial
         return is_kept
@@ -56,8 +60,7 @@ class Shrinker:
         before = None
         while before is not self.best:
             before = self.best
-            self._merge()
-            self._drop()
+            self._thin_out()
             for column, value in enumerate(at_rest):
                 self._replace(slice(None), column, value)
             if len(run_starts(self.best.rows)) <= _MOST_PLAIN_RUNS:
@@ -71,20 +74,13 @@ class Shrinker:
             for start in reversed(range(0, len(self.best.rows), size)):
                 yield slice(start, start + size)
 
-    def _merge(self) -> None:
-        """Equal samples take one line of the file."""
+    def _thin_out(self) -> None:
+        """Drop each chunk, or else make its samples equal, so that they take one line."""
         for chunk in self._chunks():
             rows = self.best.rows.copy()
-            if chunk.stop - chunk.start > 1:
+            if not self._try(np.delete(rows, chunk, axis=0)):
                 rows[chunk] = rows[chunk][-1:]
                 self._try(rows)
-
-    def _drop(self) -> None:
-        failed: set[bytes] = set()
-        for chunk in self._chunks():
-            rows = np.delete(self.best.rows, chunk, axis=0)
-            if len(rows) > 1 and rows.tobytes() not in failed and not self._try(rows):
-                failed.add(rows.tobytes())
 
     def _replace(self, where: slice, column: int, value: float) -> bool:
         rows = self.best.rows.copy()

@@ -3,7 +3,7 @@
 import math
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -14,6 +14,9 @@ from harness.bench.subject import Subject
 from harness.core.arrays import Singles
 from harness.core.errors import FirmwareError
 from harness.scenario import Scenario
+
+_NUDGE = 1 + np.arange(10, dtype=np.float32) * np.float32(1e-4)
+"""For each column: far more than rounding, and far less than a sensor's noise."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +60,16 @@ class Trials:
     progress: Callable[[float], None]
 
     def run(self, rows: Singles) -> Trial:
-        """From the filter's reset, as `check` would."""
+        """From the filter's reset, as `check` would. A delicate failure must outlast a nudge."""
+        trial = self._run_once(rows)
+        is_unconfirmed = (
+            self.aim.is_delicate
+            and trial.score.gravity is Gravity.FAILS
+            and self._run_once(trial.rows * _NUDGE).score.gravity is Gravity.PASSES
+        )
+        return replace(trial, score=Score(Gravity.PASSES, 0)) if is_unconfirmed else trial
+
+    def _run_once(self, rows: Singles) -> Trial:
         subject, settings = self.subject, self.subject.settings
         rows = self.envelope.confine(np.repeat(rows, 1 if len(rows) > 1 else 2, axis=0))
         scenario = Scenario.from_recording(self.envelope.recording(rows))

@@ -10,6 +10,7 @@ size_t timing_size(void) {
 Timing *timing_create(void *memory, const TimingMachine *machine) {
     Keeper *keeper = memory;
     keeper->model.machine = *machine;
+    keeper->shared.reads_in_place = machine->registers && machine->flags;
     timing_use_version(&keeper->shared, 0);
     return &keeper->shared;
 }

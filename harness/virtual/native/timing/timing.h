@@ -77,6 +77,7 @@ typedef struct {
     uint64_t cycles;       /* core cycles since timing_create, up to the current instruction */
     uint32_t data_address; /* the lowest address of the last load or store */
     bool keeps_to_slow_path;
+    bool reads_in_place;   /* the registers and the flags */
     uint64_t singly_timed; /* how many instructions timing_execute has been shown */
 } Timing;
 
