@@ -127,7 +127,7 @@ def test_the_same_check_passes_without_a_bug(example):
     example.write("turn.toml", TURN)
     example.build()
     done = example.check("turn.toml", "--strict")
-    assert done.status == 0, done.text
+    assert (done.status, done.runs["turn"]["notes"]) == (0, []), done.text
 
 
 def test_a_sound_fifo_driver_agrees_sample_by_sample(example):
@@ -173,3 +173,10 @@ def test_a_timer_at_the_sensors_nominal_rate_is_not_blamed_for_slipping(example)
     done = example.check("turn.toml")
     assert done.runs["turn"]["figures"]["missed_percent"] > 1
     assert done.status == 0, done.text
+
+
+def test_an_accelerometer_scale_that_the_filter_hides_gets_a_note(example):
+    example.plant(("imu.c", "{ACCEL_CONFIG, WIDEST_RANGE", "{ACCEL_CONFIG, 0x03"))
+    done = example.check("level_and_still")
+    assert done.status == 0
+    assert "the accelerometer is set to ±4 g and scaled as for ±16" in done.text

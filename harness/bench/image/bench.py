@@ -139,6 +139,7 @@ class ImageBench(Bench):
         profile = by_function(outcome.motion.profile, self.firmware, calls)
         notes += [self.image.tell(each) for each in outcome.motion.findings if not each.fatal]
         notes += [] if has_field or "heading" in settings.model_fields_set else [_RELATIVE]
+        notes += self._inquiries[filter].accelerometer_scale
         notes += uncompared(MODEL_VERSION, self.setup.chip, self.setup.flash_acr)
         functions = {name: total for name, e in profile.items() if (total := round(e.total, 1))}
         loop = timeline.loop()
@@ -156,7 +157,9 @@ class ImageBench(Bench):
 
     def _fault(self, name: str, loop: Verdict) -> str | None:
         inquiry = self._inquiries[name]
-        return "; ".join(inquiry.faults) or loop.cause or "; ".join(inquiry.doubts)
+        if cause := "; ".join(inquiry.faults) or loop.cause:
+            return cause
+        return "; ".join(inquiry.accelerometer_scale + inquiry.doubts) if inquiry.doubts else None
 
     def _describe(self, subject: ImageSubject) -> Setup:
         image, firmware = self.image, self.image.firmware

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from harness.bench.image.inputs import rest_in, turn
+from harness.bench.image.scales import accelerometer_mismatch
 from harness.bench.image.subject import ImageSubject
 from harness.core.errors import HilError
 from harness.readers.axes import to_text
@@ -60,6 +61,11 @@ class DriverInquiry:
             measured = {str(channel.quantity) for die in dies for channel in die.channels}
             back = reading.mounting(measured)
             yield measured, None if back is None else to_text(axes_matrix(table.axes) @ back.T)
+
+    @cached_property
+    def accelerometer_scale(self) -> list[str]:
+        """That it is wrong, if it is. A filter that takes only the direction is unharmed."""
+        return list(filter(None, [accelerometer_mismatch(self._subject)]))
 
     @cached_property
     def faults(self) -> list[str]:

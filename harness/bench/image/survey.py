@@ -76,24 +76,26 @@ class Survey:
         self._firmware, self._chip, self._crystal_mhz = firmware, chip, crystal_mhz
 
     def find_sensors(self) -> Attempt:
-        best, tried = self._attempt(()), set[str]()
-        while places := [each for each in best.unanswered if each not in tried]:
-            tried.add(place := places[0])
-            merits = {
-                (len(each.quantities), len(each.commands(place)), -number): each
-                for number, each in enumerate(self._attempts(_guesses(best, place)))
-            }
-            found = merits[max(merits)] if merits else best
-            enough = len(best.commands(place)) + _MORE_COMMANDS
-            may_be_waiting = "gyr" not in found.quantities or found.unheard
-            if found.quantities > best.quantities or (
-                may_be_waiting and len(found.commands(place)) >= enough
-            ):
-                best = found
-        # A driver may poll while it calibrates, and only then wait for its interrupts.
-        return (
-            self._with_interrupts(self._attempt(best.tables, _LONGEST_S)) if best.tables else best
+        best, tried = self._attempt((), _FIRST_USE_S), set[str]()
+        while best.unanswered.keys() - tried:
+            before = best
+            while places := [each for each in best.unanswered if each not in tried]:
+                tried.add(places[0])
+                best = self._with_sensor_at(best, places[0])
+            if best is not before:  # a driver may calibrate for long before it goes on
+                best = self._attempt(best.tables, _LONGEST_S)
+        return self._with_interrupts(best)
+
+    def _with_sensor_at(self, best: Attempt, place: str) -> Attempt:
+        attempts = self._attempts(_guesses(best, place), best.unanswered[place].first_s + _STEP_S)
+        found = max(
+            attempts,
+            key=lambda each: (len(each.quantities), len(each.commands(place))),
+            default=best,
         )
+        goes_on = len(found.commands(place)) >= len(best.commands(place)) + _MORE_COMMANDS
+        may_be_waiting = "gyr" not in found.quantities or bool(found.unheard)
+        return found if found.quantities > best.quantities or (goes_on and may_be_waiting) else best
 
     def _with_interrupts(self, best: Attempt) -> Attempt:
         least_s = best.last_read_s + _QUIET_S
