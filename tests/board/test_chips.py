@@ -26,7 +26,11 @@ def test_the_reference_firmware_runs_at_top_speed_and_breaks_no_rule(chip, megah
     with Bench.from_options({"chip": f"stm32{chip}"}) as bench:
         run = bench.run("cgd", SHORT)
         run.assert_matches_golden()
-        assert bench._held.board.measure_clock() == bench.info.clock_hz == megahertz * 1_000_000
+        assert (
+            bench._streamer._held.board.measure_clock()
+            == bench.info.clock_hz
+            == megahertz * 1_000_000
+        )
     assert (bench.setup.probe, bench.setup.chip) == (f"virtual:{chip}", f"stm32{chip}")
     assert bench.info.flash_acr == flash_acr
     unproven = ["has not been compared with silicon" in note for note in run.capture.notes]
@@ -151,9 +155,9 @@ def test_an_unknown_chip_runs_a_team_s_firmware_through_its_target(stranger, mon
     values = {"probe": stranger, "port": "swd://", "target": "STM32F412XE"}
 
     with Bench.from_options(values | {"firmware": own_app("-DHIL_PORT_GENERIC").path}) as bench:
-        assert len(set(bench._held.board.stream("work", samples(20), {}).cycles)) == 1
+        assert len(set(bench._streamer._held.board.stream("work", samples(20), {}).cycles)) == 1
         with pytest.raises(FirmwareError, match="crashed in 'trap' at sample 21"):
-            bench._held.board.stream("trap", samples(30), {})
+            bench._streamer._held.board.stream("trap", samples(30), {})
 
     assert (bench.setup.chip, bench.setup.cycle_source) == ("stm32f412xe", "model")
     assert {address >> 24 for address in addresses} == {0x08, 0x20, 0xE0}

@@ -138,7 +138,7 @@ def test_an_application_runs_behind_its_boot_loader_with_its_symbols(application
     with bench_for(application, boot_loader=str(boot)) as bench:
         assert bench.info.build_id == application.build_id.hex()
         with pytest.raises(FirmwareError, match=r"in trap \(.*misbehaving.c"):
-            bench._held.board.stream("trap", samples(30), {})
+            bench._streamer._held.board.stream("trap", samples(30), {})
 
 
 def test_the_boot_loader_keeps_its_symbols_too(application, tmp_path):
