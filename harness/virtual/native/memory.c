@@ -8,8 +8,7 @@
 #define WINDOW_END 0xE0100000u
 #define LOW_OFFSET 0x60000000u
 #define HOLE_PAGE 0xD0000000u
-#define EXTERNAL_PAGE 0xA0000C00u /* where harness/chips puts the stand-in for all of that memory  \
-                                   */
+#define EXTERNAL_PAGE 0xA0000C00u /* the stand-in for all of that memory */
 #define ITM_END 0xE0001000u
 
 uint32_t memory_unalias(const Board *board, uint32_t address) {
