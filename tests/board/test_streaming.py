@@ -72,9 +72,9 @@ def test_the_stack_mark_is_that_of_each_run(rig):
 
 def test_progress_counts_up_to_the_end(rig):
     seen = []
-    rig.board.stream("work", samples(203), {}, progress=seen.append)
+    rig.board.stream("work", samples(803), {}, progress=seen.append)
     assert seen == sorted(set(seen))
-    assert (len(seen) > 3, seen[-1]) == (True, 203)
+    assert (len(seen) > 3, seen[-1]) == (True, 803)
 
 
 def test_slow_firmware_is_waited_for(rig):
