@@ -64,7 +64,7 @@ class ProgressBar:
         self._task = self._display.add_task("", total=None)
         self._clock, self._stop = clock, threading.Event()
         self._started = self._logged = clock()
-        self._follow("preparing the firmware", [])
+        self._follow("preparing the firmware (slow the first time)", [])
 
     def __enter__(self) -> Self:
         self._display.start()

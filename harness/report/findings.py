@@ -156,8 +156,8 @@ def _remarks_on(run: RunResult) -> Iterator[str]:
         yield f"in real time, {run.missed_deadlines:,} deadlines were missed"
     if counted_readout(run.readout_cycles):
         yield (
-            "getting the orientation (get_quaternion or its stand-in) is more than a copy; its "
-            "cycles are not in the update's, and count against the budget beside them"
+            "the getter, such as get_quaternion, does more than a copy, so its cycles are added "
+            "to the update's for the budget"
         )
     for verdict in run.verdicts:
         if verdict.status is Status.IMPROVED:

@@ -14,7 +14,7 @@ from harness.sensors.pins import Wave
 
 _FIRST_REPLY = 32
 _FURTHER_REPLY = 256
-_SPI_MARGIN, _I2C_MARGIN = 1.25, 4.0  # working boards run a bus this far over its limit
+_SPI_MARGIN, _I2C_MARGIN = 1.4, 4.0  # working boards run a bus this far over its limit
 _ASK_AGAIN_S = 1e-4
 _RELEASE_S = 1e-6
 
