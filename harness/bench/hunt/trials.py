@@ -12,7 +12,7 @@ from harness.bench.hunt.envelope import Envelope
 from harness.bench.hunt.guides import CycleGuide, Marks
 from harness.bench.subject import Subject
 from harness.core.arrays import Singles
-from harness.core.errors import FirmwareError
+from harness.core.errors import FirmwareError, InputError
 from harness.scenario import Scenario
 
 _NUDGE = 1 + np.arange(10, dtype=np.float32) * np.float32(1e-4)
@@ -83,4 +83,10 @@ class Trials:
             return Trial(rows, Score(Gravity.ENDS_HUNT, 0), str(error))
         finally:
             self.progress(self.budget.spent)
-        return Trial(rows, *self.aim.judge(subject, capture), self.guide.marks(capture))
+        marks = self.guide.marks(capture)
+        try:
+            return Trial(rows, *self.aim.judge(subject, capture), marks)
+        except InputError as error:  # a golden model need not cope with all but the first input
+            if self.budget.runs == 1:
+                raise
+            return Trial(rows, Score(Gravity.PASSES, 0), str(error), None, marks)
