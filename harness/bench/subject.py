@@ -1,6 +1,6 @@
 """One filter with one set of parameters: how it is run, and what it has to meet."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from harness.bench.fitting import limits_of
 from harness.bench.goldens import Choice
@@ -40,6 +40,8 @@ class Subject:
     def capture(self, scenario: Scenario, settle_s: float, timing: Timing | None = None) -> Capture:
         """What it makes of an input. An untimed run is an experiment, and starts afresh."""
         restart = self.settings.restart or timing is None
+        if timing and scenario.soak:  # its progress is that of the laps which follow
+            timing = replace(timing, progress=lambda done, total: None)
         return self.streamer.capture(self.name, scenario, self.overrides, settle_s, restart, timing)
 
     def reference(self, capture: Capture) -> Reference | None:

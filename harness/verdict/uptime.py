@@ -14,7 +14,7 @@ from harness.verdict.accuracy import aligned
 from harness.verdict.capture import Capture, Criteria
 from harness.verdict.figures import beside
 from harness.verdict.outcome import Status, Verdict
-from harness.verdict.wraps import Moment, spoken, wraps_between
+from harness.verdict.wraps import Moment, later_wraps_between, spoken, wraps_between
 
 EARLY_LAPS = 3
 ERROR_FACTOR, ERROR_DEG = 3.0, 3.0
@@ -23,7 +23,7 @@ estimate takes minutes to settle, and its error then is 2.6 times the early one.
 CHANGE_FACTOR, CHANGE_DEG = 3.0, 0.1
 """The same for its difference from the lap before, against that of recent laps. This is far
 stricter, and counts only just after a wrap."""
-_RECENT_LAPS = 8
+_RECENT_LAPS, _NEAR = 8, 4
 _TICK = 1e-6  # s
 _COARSE_TIME = 1 / 64
 """Of dt: a float that holds the uptime is a suspect once its steps are this large."""
@@ -98,7 +98,8 @@ class Laps:
         samples, seconds = self.moment(ageing.sample)
         message = f"after {spoken(seconds)} and {samples:,} samples {place}, {ageing.what}"
         step = float(np.spacing(np.float32(seconds)))
-        if wraps := self._wraps_before(ageing.sample):
+        near = self.moment(max(ageing.sample - _NEAR, 0)), self.moment(ageing.sample + 1)
+        if wraps := self._wraps_before(ageing.sample) or later_wraps_between(*near):
             cause = f"it starts at {wraps}"
         elif step >= _COARSE_TIME * self._dt:
             message += f"; a float then holds the time in steps of {step * 1e3:.3g} ms"

@@ -17,6 +17,8 @@ _COUNTS = (
     *((1, "s", 1.0, power) for power in (15, 16)),
 )
 """Which part of a moment counts, in what unit, and up to which power of two."""
+_RARE = 500
+"""A wrap that comes round more often than every so many such spans may lie in one by chance."""
 
 
 def wraps_between(before: Moment, after: Moment) -> str:
@@ -25,6 +27,18 @@ def wraps_between(before: Moment, after: Moment) -> str:
         f"{_POWERS[power][0]} {unit}, where {_POWERS[power][1]}"
         for part, unit, size, power in _COUNTS
         if before[part] < 2**power * size <= after[part]
+    )
+
+
+def later_wraps_between(before: Moment, after: Moment) -> str:
+    """The same for an integer's second wrap or a later one, which need moments close together."""
+    return " and ".join(
+        f"{after[part] // (2**power * size):.0f} × {_POWERS[power][0]} {unit}, "
+        f"where {_POWERS[power][1]} again"
+        for part, unit, size, power in _COUNTS
+        if power in (16, 32)
+        and 2**power * size > _RARE * (after[part] - before[part])
+        and before[part] // (2**power * size) < after[part] // (2**power * size)
     )
 
 

@@ -2,19 +2,20 @@
 
 import pytest
 
+from harness.cli.progress import ProgressBar
 from tests.own_filter.project import ADAPTER, statuses
 
 LAP = """
 rate = "400 Hz"
 sensor = "mti670"
-soak = {{ samples = 65_536, on = "{}" }}
+soak = {{ samples = {}, on = "{}" }}
 motion = [{{ kind = "turn", duration = "2 s", angle = "360 deg" }}]
 """
 UPDATE = "    complementary_update("
 
 
-def soak(project, on, *words, fault=""):
-    project.write("lap.toml", LAP.format(on))
+def soak(project, on, *words, fault="", samples=65_536):
+    project.write("lap.toml", LAP.format(samples, on))
     project.edit(ADAPTER, UPDATE, f"static unsigned n; n++;\n{fault}\n{UPDATE}")
     done = project.check("lap.toml", *words)
     return done.status, done.runs["lap"]
@@ -63,3 +64,18 @@ def test_a_soak_too_long_at_the_filters_only_rate_does_not_apply(bare):
     assert statuses(bare.check("uptime_50_days").runs["uptime_50_days"]) == {
         "input": "not applicable"
     }
+
+
+def test_a_later_wrap_is_named_too(bare):
+    reset = "if (n == 3 * 65536) filter.orientation = (Quaternion){0, 1, 0, 0};"
+    _, run = soak(bare, "host", fault=reset, samples=200_000)
+    assert "it starts at 3 × 2¹⁶ samples" in run["checks"]["uptime"]["cause"]
+
+
+def test_the_first_lap_does_not_count_as_the_whole_progress(bare, monkeypatch):
+    totals = set()
+    monkeypatch.setattr(
+        ProgressBar, "pytest_hil_progress", lambda _, done, total: totals.add(total)
+    )
+    soak(bare, "host")
+    assert totals == {68_000}
