@@ -102,7 +102,7 @@ def test_a_port_that_returns_under_another_name_is_found_again(st_link, pty_boar
     usb.ports[0].device = str(old)
     with Bench.from_options({"probe": st_link} | FEATHER) as bench:
         before = bench.run("gd", SHORT)
-        bench._held.board.close()
+        bench._streamer._held.board.close()
         usb.ports[0].device = str(old.rename(tmp_path / "ttyACM1"))
         assert bench.run("gd", SHORT).quaternions.tobytes() == before.quaternions.tobytes()
 
@@ -181,4 +181,4 @@ def test_a_probe_without_a_port_carries_the_samples_and_its_chip_is_detected(usb
 
 def test_a_board_that_is_served_shows_its_true_clock(tcp_board):
     with Bench.from_options({"probe": tcp_board.probe, "port": "swd://"}) as bench:
-        assert bench._held.board.measure_clock() == 168e6
+        assert bench._streamer._held.board.measure_clock() == 168e6

@@ -15,7 +15,7 @@ from harness.build import Firmware
 from harness.build.image.symbols import Symbols
 from harness.chips import Microcontroller
 from harness.core.errors import InputError
-from harness.sensors import SENSORS, make_sensor
+from harness.sensors import SENSORS, Die, make_sensor
 from harness.virtual.circuit import Circuit, Traffic
 from harness.virtual.image.observer import Observer
 
@@ -146,7 +146,7 @@ class Survey:
 
 
 def _guesses(before: Attempt, place: str) -> Iterator[Tables]:
-    """Each chip that has this address, or whose identity register was read."""
+    """Each chip that has this address, or whose identity or samples were asked for."""
     transfer, commands = before.unanswered[place], before.commands(place)
     bus: dict[str, Any] = dict(transfer.pins) if transfer.bus == "gpio" else {"bus": transfer.bus}
     # Of chips that a driver cannot tell apart, one without SPI is the likelier on I2C.
@@ -156,10 +156,15 @@ def _guesses(before: Attempt, place: str) -> Iterator[Tables]:
                 yield *before.tables, SensorSettings(chip=chip, address=transfer.address, **bus)
             elif transfer.address in die.addresses:
                 yield from _extended(before.tables, chip, "address", name, transfer.address)
-            elif transfer.select and die.has_spi and die.identity[0] | 0x80 in commands:
+            elif transfer.select and die.has_spi and _telling_reads(die) & commands:
                 yield from _extended(before.tables, chip, "select", name, transfer.select)
                 new = SensorSettings(chip=chip, select={name: transfer.select}, **bus)
                 yield *before.tables, new
+
+
+def _telling_reads(die: Die) -> set[int]:
+    """As SPI commands. Not every driver checks the identity."""
+    return {0x80 | each & 0x7F for each in (die.identity[0], *(e.address for e in die.outputs))}
 
 
 def _extended(tables: Tables, chip: str, key: str, name: str, value: object) -> Iterator[Tables]:

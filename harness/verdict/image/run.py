@@ -7,6 +7,7 @@ from functools import cached_property
 from harness.verdict.agreement.comparison import Agreement, judge_agreement
 from harness.verdict.agreement.references import Reference
 from harness.verdict.capture import Capture, Criteria
+from harness.verdict.invariants import non_finite_cause
 from harness.verdict.outcome import RunResult, Status, Verdict
 from harness.verdict.run import Run
 
@@ -67,17 +68,18 @@ class ImageRun(Run):
         return verdict
 
     def _explain_error(self, verdict: Verdict) -> Verdict:
-        return (
-            verdict.explained(cause)
-            if (cause := self._fault())
-            else super()._explain_error(verdict)
-        )
+        cause = self._driver_fault()
+        return verdict.explained(cause) if cause else super()._explain_error(verdict)
+
+    def _driver_fault(self) -> str | None:
+        """Trials cannot explain an output that is NaN."""
+        return None if non_finite_cause(self.capture) else self._fault()
 
     def _compare(self, reference: Reference, first: int) -> Agreement:
         found = judge_agreement(self.streamed, reference, first, self.criteria.agreement_deg)
         if found.mismatch is None or self.criteria.waiver:
             return found
-        if cause := self._fault():
+        if cause := self._driver_fault():
             return replace(found, verdict=found.verdict.explained(cause))
         return super()._compare(reference, first)
 
