@@ -92,10 +92,15 @@ void burst_serial_frames(Board *board) {
     }
     Usart *const usart = wire->usart->state;
     const uint64_t horizon = horizon_of(&board->schedule, &in, &out);
+    const uint32_t first = in.run.address - SRAM_START;
     const uint32_t arrivals = pass(board, &in, horizon);
     for (uint32_t done = 0; done < arrivals; done++) {
         usart->received = wire->to_board.bytes[wire->to_board.read++ % WIRE_BYTES];
-        bus_write(board, in.run.address + done, 1, usart->received);
+        board->memory.ram[first + done] = (uint8_t)usart->received;
+        unwritten_note_store(board, first + done);
+    }
+    if (arrivals > 0) {
+        memory_changed(board, &board->memory.ram[first], arrivals);
     }
     const uint32_t departures = pass(board, &out, horizon);
     for (uint32_t done = 0; done < departures; done++) {

@@ -47,7 +47,8 @@ bool dwt_watches_page(const Board *board, uint32_t page) {
     return false;
 }
 
-void dwt_watch(Board *board, uint32_t address, unsigned size, bool is_store) {
+__attribute__((noinline)) static void compare(Board *board, uint32_t address, unsigned size,
+                                              bool is_store) {
     for (size_t index = 0; index < COUNT(board->dwt.watchpoints); index++) {
         Watchpoint *const watchpoint = &board->dwt.watchpoints[index];
         const uint32_t function = watchpoint->function & 0xF;
@@ -57,6 +58,13 @@ void dwt_watch(Board *board, uint32_t address, unsigned size, bool is_store) {
             watchpoint->function |= FUNCTION_MATCHED;
             debug_request_halt(board, DFSR_DWTTRAP);
         }
+    }
+}
+
+void dwt_watch(Board *board, uint32_t address, unsigned size, bool is_store) {
+    const Watchpoint *const all = board->dwt.watchpoints;
+    if (all[0].function | all[1].function | all[2].function | all[3].function) {
+        compare(board, address, size, is_store);
     }
 }
 
