@@ -50,7 +50,7 @@ def _loaded(
             first = (address + 4 & ~3) + int(offset or "0", 0)
             data = bytes(pools.get(first + index, 0) for index in range(8))
             values = (*struct.unpack("<d", data), *_meanings(int.from_bytes(data[:4], "little")))
-        elif name.startswith("vmov"):
+        elif name.startswith("vmov") and name.endswith(".f32"):
             values = (float(number),)
         elif name.startswith("movw"):
             low_halves[register], values = int(number, 0), ()
