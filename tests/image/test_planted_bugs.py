@@ -13,6 +13,7 @@ limits = { total_max_deg = 3 }
 """
 UPDATE = "        cdoe_update("
 AWAIT = "void imu_await(ImuSample *sample) {\n    await_transfer();"
+BRIEF = ("imu-hil.toml", "warm_up_s = 1", "warm_up_s = 0.4")
 POLLED = ("imu.c", "    board_listen_to_sensor();\n", "")
 RECEIVE = "board_begin_transfer(sent, received + {}, {}); await_transfer();"
 
@@ -30,7 +31,9 @@ def from_fifo(wait_ms, size):
     enable = "{0x067, 0x1E, 0}, {USER_CTRL, 0x70, 0}, {INT_ENABLE_1"
     read = f"""
         board_wait_ms({wait_ms});
-        while (exchange(READ | 0x70, 0) == 0 && exchange(READ | 0x71, 0) < {size}) {{}}
+        while (exchange(READ | 0x70, 0) == 0 && exchange(READ | 0x71, 0) < {size}) {{
+            board_wait_ms(2);
+        }}
         sent[0] = READ | 0x72; {RECEIVE.format(0, 1 + size)}"""
     return [("imu.c", "{INT_ENABLE_1", enable), *polling(read)]
 
@@ -39,7 +42,7 @@ BYTE_BY_BYTE = """
     uint8_t bytes[BURST_BYTES];
     for (unsigned at = 1; at < BURST_BYTES; at++) {
         bytes[at] = exchange(READ | (ACCEL_XOUT_H + at - 1), 0);
-        for (volatile int wait = 0; wait < 4000; wait++) {}
+        if (at % 8 == 7) board_wait_ms(1);
     }
     for (unsigned at = 1; at < BURST_BYTES; at++) { received[at] = bytes[at]; }"""
 
@@ -115,7 +118,7 @@ def test_fails_with_its_cause(example, bug):
     edits, check, cause = BUGS[bug]
     example.write("turn.toml", TURN)
     example.undeclare("golden")
-    example.plant(*edits)
+    example.plant(*edits, *([] if bug in ("stall", "crash", "fifo_overflow") else [BRIEF]))
     done = example.check("turn.toml")
     assert done.status == 1, done.text
     verdict = done.runs["turn"]["checks"][check]
@@ -164,6 +167,7 @@ def test_a_timer_at_the_sensors_nominal_rate_is_not_blamed_for_slipping(example)
             due = *cycles - 168 * 205;
         }
         due += 746667;
+        board_wait_ms(count > 1 ? 4 : 0);
         while ((int)(*cycles - due - count % 2 * 168 * 80) < 0) {}
         board_on_data_ready();
         await_transfer();"""

@@ -4,6 +4,7 @@ import math
 import re
 from collections import Counter
 from collections.abc import Iterator
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -19,7 +20,7 @@ from harness.virtual.image.observer import CALL
 
 _TURN_DEG = 40
 _WAITS_S = (1, 1, 2, 3, 4, 5, 7, 10)
-_MOST_CANDIDATES = 8
+_MOST_CANDIDATES, _MOST_LEAVES = 8, 4000
 _ONLY_COPIES = re.compile(r"mem|__aeabi|operator|^main$")
 
 
@@ -115,11 +116,11 @@ def _values(numbers: tuple[Number, ...], memory: dict[int, bytes]) -> Floats:
     return values
 
 
-def _leaves(symbol: Symbol, name: str) -> list[Place]:
+def _leaves(symbol: Symbol, name: str, into_arrays: bool = True) -> list[Place]:
     place = Place.of(symbol, name)
-    if symbol.size > 0x2000 or any(each.address is None for each in symbol.pieces):
+    if any(each.address is None for each in symbol.pieces):
         return []
-    return list(place.leaves()) if symbol.type else [place]
+    return list(islice(place.leaves(into_arrays), _MOST_LEAVES)) if symbol.type else [place]
 
 
 def _groups(
@@ -128,13 +129,13 @@ def _groups(
     """Numbers whose names differ only in one of these series."""
     found = {}
     for symbol in symbols.variables:
-        for leaf in _leaves(symbol, symbol.path[-1]):
+        for leaf in _leaves(symbol, symbol.path[-1], into_arrays=False):
             found[symbol.path[:-1], leaf.text.lower()] = symbol, leaf
     for scope, text in found:
         for series in spellings:
             head, first, tail = text.rpartition(series[0])
             group = [found.get((scope, head + each + tail)) for each in series]
-            if first and not tail.startswith("]") and all(group):
+            if first and all(group):
                 yield [_renamed(symbols, *each) for each in group if each]
 
 

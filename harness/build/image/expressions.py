@@ -62,20 +62,17 @@ class Place:
             raise InputError(f"the compiler has optimised {self.text} away; name another variable")
         return piece.address + self.offset - piece.offset
 
-    def parts(self) -> Iterator["Place"]:
-        """The elements or members."""
-        if self.type and (element := self.type.element):
-            for index in range(self.type.length):
-                yield self._part(f"[{index}]", index * element.size, element)
-        for name, offset, kind in self.type.members() if self.type else ():
-            yield self._part(f".{name}", offset, kind)
-
-    def leaves(self) -> Iterator["Place"]:
+    def leaves(self, into_arrays: bool = True) -> Iterator["Place"]:
         """The numbers in it."""
-        if self.type and self.type.code:
-            yield replace(self, code=self.type.code)
-        for part in self.parts():
-            yield from part.leaves()
+        if (kind := self.type) is None:
+            return
+        if kind.code:
+            yield replace(self, code=kind.code)
+        if into_arrays and (element := kind.element):
+            for index in range(kind.length):
+                yield from self._part(f"[{index}]", index * element.size, element).leaves()
+        for name, offset, inner in kind.members():
+            yield from self._part(f".{name}", offset, inner).leaves(into_arrays)
 
     def step(self, step: str, read: ReadWord) -> "Place":
         """Follow `.member`, `->member` or `[index]`."""

@@ -42,6 +42,8 @@ class Symbol:
 
     def is_called(self, name: str) -> bool:
         """Whether this name, with any of the scopes before it, is its own."""
+        if self.path[-1] not in name:
+            return False
         *scopes, last = (part.strip(" '\"") for part in name.split("::"))
         own = iter(self.path[:-1])
         return last == self.path[-1] and all(scope in own for scope in scopes if scope)
