@@ -158,7 +158,8 @@ def _names(symbols: Symbols, addresses: list[int], code: str) -> list[str]:
             texts = [leaves[each].text for each in addresses]
             whole = re.sub(r"(\[\d+\]|\.\w+)$", "", texts[0])
             inside = [e for e in leaves.values() if re.match(rf"{re.escape(whole)}[.\[]", e.text)]
-            return [whole] if len(inside) == 4 else texts
+            if set(texts) <= {each.text for each in inside}:  # and not a matrix's row, and one more
+                return [whole] if len(inside) == 4 else texts
     return []
 
 
