@@ -28,4 +28,5 @@ def test_it_agrees_with_the_golden_model_of_its_filter(built, tmp_path, kind):
     assert (run["filter"], run["passed"]) == ("complementary", True)
     assert run["golden"]["max_deg"] < 0.001
     assert run["cycles"]["mean"] > 200
-    assert run["notes"] == []
+    (note,) = run["notes"]  # it leaves prefetch off, as revision A of the chip needs
+    assert "not been compared with silicon for FLASH_ACR 0x605" in note

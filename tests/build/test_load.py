@@ -160,5 +160,6 @@ def test_no_damage_to_an_elf_gives_a_traceback(small_elf, changes):
     except InputError:
         refusal(path)
     else:
-        assert firmware.function_at(0) is None
-        assert firmware.source_line(0) is None
+        nowhere = 1 << 40  # a damaged symbol may claim any address of 32 bits
+        assert firmware.function_at(nowhere) is None
+        assert firmware.source_line(nowhere) is None

@@ -29,6 +29,7 @@ def test_the_same_firmware_shows_no_difference_whatever_ran_before(imu_hil):
         "check": "regression",
         "status": "passed",
         "message": "no difference",
+        "baseline_mean": result()["cycles"]["mean"],
     }
     assert set(result()["cycle_spread"].values()) == {0}
 
