@@ -39,6 +39,10 @@ SEVERAL = """
     ldrex {d}, [{p}]; strex {e}, {d}, [{p}] | bl leaf | ldr r10, =in_sram; blx r10
     cmp {d}, {e}; b{condition} 1f; add {d}, #1; 1: | cbz r0, 1f; nop; ror r0, #1; 1:
     it {condition}; bl{condition} leaf | it {condition}; b{condition} 1f; nop; 1: | wfi
+    bl early | ldr lr, =leaf; it {condition}; blx{condition} lr | bl in_sram_through_stack
+    ldr r10, =table; and r11, {d}, #8; add r10, r11; ldr {d}, [r10, #4]; ldrd {e}, {f}, [r10, #8]
+    ldr r10, =table; ldrb r11, [{p}]; ldrh {d}, [r10, r11] | ldr r10, =0x40026088; ldr {d}, [r10, #4]
+    mrs r10, primask; cpsid i; mul {d}, {e}, {f}; msr primask, r10
 """
 
 _START = f"""
@@ -57,10 +61,17 @@ _START = f"""
     .thumb_func
     leaf: lsls r1, #1; it mi; bxmi lr; adds r1, r2; bx lr
     .thumb_func
+    early: push {{r0, lr}}; lsls r1, #1; itt cs; ldrcs r2, [r6]; popcs {{r3, pc}}
+    lsrs r2, #1; ite cc; addcc r1, r0; popcs {{r0, pc}}; pop {{r4, pc}}
+    .thumb_func
+    in_sram_through_stack: ldr r10, =in_sram; push {{r10}}; lsrs r2, #1; it cs; popcs {{pc}}
+    add sp, #4; bx lr
+    .thumb_func
     tick:  // hashes the whole frame, and the time
     ldr r0, ={SUMS}; ldrd r1, r2, [r0]; ldr r3, [r8]; add r1, r3; adds r2, #1
     .irp at, 0, 4, 8, 12, 16, 20, 24, 28; ldr r3, [sp, #\\at]; add r1, r3, r1, ror #5; .endr
     strd r1, r2, [r0]; lsls r1, #30; it mi; vaddmi.f32 s0, s0, s0
+    it ne; bxne lr
     bx lr
     .ltorg
     .balign 16

@@ -79,21 +79,24 @@ static bool overlap(DmaRun one, DmaRun other) {
     return one.address < other.address + other.count && other.address < one.address + one.count;
 }
 
-void burst_serial_frames(Board *board) {
-    Wire *const wire = &board->wire;
+/* Finds the frames of both directions, and returns the cycle of the first event that is not one. */
+static uint64_t plan(Board *board, Burst *in, Burst *out) {
+    const Wire *const wire = &board->wire;
     if (!wire->usart || !wire->is_open || !wire->is_matched || wire->host.data_bits != 8 ||
         board->timing->keeps_to_slow_path) {
-        return;
+        return board->schedule.next_due;
     }
-    const Burst in = arriving(board);
-    const Burst out = leaving(board);
-    if (in.run.count + out.run.count == 0 || overlap(in.run, out.run)) {
-        return;
-    }
+    *in = arriving(board);
+    *out = leaving(board);
+    return overlap(in->run, out->run) ? board->schedule.next_due
+                                      : horizon_of(&board->schedule, in, out);
+}
+
+static void move_frames(Board *board, const Burst *in, const Burst *out, uint64_t horizon) {
+    Wire *const wire = &board->wire;
     Usart *const usart = wire->usart->state;
-    const uint64_t horizon = horizon_of(&board->schedule, &in, &out);
-    const uint32_t first = in.run.address - SRAM_START;
-    const uint32_t arrivals = pass(board, &in, horizon);
+    const uint32_t first = in->run.address - SRAM_START;
+    const uint32_t arrivals = pass(board, in, horizon);
     for (uint32_t done = 0; done < arrivals; done++) {
         usart->received = wire->to_board.bytes[wire->to_board.read++ % WIRE_BYTES];
         board->memory.ram[first + done] = (uint8_t)usart->received;
@@ -102,10 +105,45 @@ void burst_serial_frames(Board *board) {
     if (arrivals > 0) {
         memory_changed(board, &board->memory.ram[first], arrivals);
     }
-    const uint32_t departures = pass(board, &out, horizon);
+    const uint32_t departures = pass(board, out, horizon);
     for (uint32_t done = 0; done < departures; done++) {
         wire->to_host.bytes[wire->to_host.written++ % WIRE_BYTES] = (uint8_t)usart->shifting;
         usart->shifting = usart->waiting;
-        usart->waiting = board->memory.ram[out.run.address - SRAM_START + done];
+        usart->waiting = board->memory.ram[out->run.address - SRAM_START + done];
+    }
+}
+
+__attribute__((noinline)) static void move_frames_before(Board *board, uint64_t cycle) {
+    Burst in, out;
+    const uint64_t horizon = least(plan(board, &in, &out), cycle);
+    if (horizon > board->schedule.next_due) {
+        move_frames(board, &in, &out, horizon);
+    }
+}
+
+void burst_serial_frames(Board *board) {
+    move_frames_before(board, NEVER);
+}
+
+bool burst_defer(Board *board, uint64_t cycle) {
+    Burst in, out;
+    const uint64_t horizon = least(plan(board, &in, &out), board->idle.rest_until);
+    if (horizon <= cycle) {
+        return false;
+    }
+    board->core.attention = horizon;
+    board->core.notices |= TIMING_SEES_DEVICES;
+    return true;
+}
+
+__attribute__((always_inline)) inline void burst_catch_up(Board *board) {
+    Core *const core = &board->core;
+    if (core->notices & TIMING_SEES_DEVICES) {
+        core->notices &= ~(uint32_t)TIMING_SEES_DEVICES;
+        const uint64_t attention = core->attention; /* which overdue frames would lower */
+        if (board->schedule.next_due <= board_cycles(board)) {
+            move_frames_before(board, board_cycles(board) + 1);
+        }
+        core->attention = board->memory.stale_map ? 0 : least(attention, board->schedule.next_due);
     }
 }

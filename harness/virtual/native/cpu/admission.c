@@ -3,8 +3,12 @@
 #include <string.h>
 
 #include "board.h"
+#include "burst.h"
 
 #define OPCODE_CPS 0xB6
+#define OPCODE_CPSID_I 0xB672
+#define OPCODE_MSR 0xF380
+#define SPECIAL_PRIMASK 16
 
 static uint16_t halfword_at(const Board *board, uint32_t pc) {
     const Memory *const memory = &board->memory;
@@ -53,7 +57,7 @@ static void trim_registers(Board *board) {
     trim(board, UC_ARM_REG_SP, ~3u);
     trim(board, UC_ARM_REG_MSP, ~3u);
     trim(board, UC_ARM_REG_PSP, ~3u);
-    board->core.wrote_mask = false;
+    board->core.needs_trimming = false;
 }
 
 __attribute__((noinline)) static bool attend(Board *board, uint32_t pc) {
@@ -63,9 +67,10 @@ __attribute__((noinline)) static bool attend(Board *board, uint32_t pc) {
         return false;
     }
     core->pc = pc;
-    if (core->wrote_mask) {
+    if (core->needs_trimming) {
         trim_registers(board);
     }
+    burst_catch_up(board);
     schedule_run_due(board);
     const bool needs_service = core_needs_service(board);
     if ((needs_service && !it_block_holds(board, pc)) || debug_halts_before(board, pc)) {
@@ -106,8 +111,10 @@ static void note_control_instruction(Board *board, uint32_t pc) {
         it_block_begin(board, pc + 2, opcode & 0xFF);
     } else if (admission_hint_at(board, pc) == HINT_SEV) {
         board->core.has_event = true;
-    } else {
-        board->core.wrote_mask = opcode >> 8 != OPCODE_CPS;
+    } else if (opcode != OPCODE_CPSID_I) {
+        const bool is_primask = (opcode & 0xFFF0) == OPCODE_MSR &&
+                                (halfword_at(board, pc + 2) & 0xFF) == SPECIAL_PRIMASK;
+        board->core.needs_trimming = opcode >> 8 != OPCODE_CPS && !is_primask;
         core_look_up(board); /* CPSIE or MSR may unmask an interrupt */
     }
 }

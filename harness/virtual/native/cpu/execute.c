@@ -2,6 +2,7 @@
 #include "board.h"
 
 #include "admission.h"
+#include "burst.h"
 
 /* The emulator's numbers for its traps. */
 enum {
@@ -63,6 +64,7 @@ void execute(Board *board) {
     core_look_up(board);
     translation_prepare(board);
     board->engine.api.emu_start(board->engine.handle, start, 0, 0, 0);
+    burst_catch_up(board);
     if (core->is_abandoning) {
         it_block_restore(board);
     }

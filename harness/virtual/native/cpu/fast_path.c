@@ -1,6 +1,7 @@
 #include "board.h"
 
 #include "admission.h"
+#include "burst.h"
 #include "timing/passage.h"
 
 static void jump(Board *board, uint32_t address) {
@@ -13,6 +14,7 @@ static bool is_on_detour(const FastPath *fast, uint32_t address) {
 }
 
 static void admit_one(Board *board, uint32_t pc) {
+    burst_catch_up(board);
     if (admission_attend(board, pc)) {
         admission_admit(board, pc);
     }
@@ -26,7 +28,7 @@ __attribute__((noinline)) static void follow_detour(Board *board, uint32_t addre
         admission_admit(board, pc);
     } else if (board->core.is_abandoning) {
         admission_attend(board, pc);
-    } else if (!is_on_detour(fast, address)) { /* an UNPREDICTABLE instruction has branched */
+    } else if (!is_on_detour(fast, address)) { /* it has ended with a branch */
         fast->detour_end = 0;
         admit_one(board, address);
     } else if (pc == fast->detour_end) {
@@ -62,6 +64,10 @@ void fast_path_end_detour(Board *board) {
 __attribute__((noinline)) static bool run_events_ahead(Board *board, Passage *passage) {
     Timing *const timing = board->timing;
     const uint64_t start = timing->cycles;
+    burst_catch_up(board);
+    if (!(passage->notices & TIMING_SEES_DEVICES) && burst_defer(board, start + passage->lead)) {
+        return true;
+    }
     bool is_clear = !passage->meets_dma;
     for (unsigned number = 1; is_clear && number < passage->step_count; number++) {
         timing->cycles += passage_steps(passage)[number - 1].cycles;
@@ -93,6 +99,9 @@ static inline bool take_whole(Board *board, Segment *segment, const Passage *rul
     if (!passage && !(passage = learn(board, segment))) {
         return false;
     }
+    if (passage->notices & TIMING_SEES_DEVICES) {
+        burst_catch_up(board);
+    }
     if ((passage->notices & core->notices) ||
         (timing->cycles + passage->lead >= core->attention && !run_events_ahead(board, passage))) {
         passage_leave(timing, passage);
@@ -105,6 +114,7 @@ static inline bool take_whole(Board *board, Segment *segment, const Passage *rul
 
 __attribute__((noinline)) static void take_singly(Board *board, const Segment *segment) {
     FastPath *const fast = &board->engine.fast_path;
+    burst_catch_up(board);
     if (segment->movable_end == segment->pc) {
         admission_admit(board, segment->pc);
         return;
@@ -118,6 +128,7 @@ __attribute__((noinline)) static void take_singly(Board *board, const Segment *s
 __attribute__((noinline)) static void admit_segment(Board *board, Segment *segment,
                                                     const Passage *ruled_out) {
     translation_finish(board);
+    board->engine.fast_path.detour_end = 0; /* one may have ended with a branch */
     if (!admission_attend(board, segment->pc)) {
         return;
     }
@@ -136,9 +147,10 @@ void fast_path_on_segment(uc_engine *handle, uint64_t address, uint32_t size, vo
     HookedSegment *const hooked = context;
     Board *const board = hooked->board;
     Timing *const timing = hooked->timing;
+    const FastPath *const fast = &board->engine.fast_path;
     Passage *const guess = passage_guess(timing, &hooked->segment);
     if (!guess || timing->cycles + guess->lead >= board->core.attention ||
-        (guess->notices & board->core.notices) || board->engine.fast_path.is_translating) {
+        (guess->notices & board->core.notices) || (fast->is_translating | fast->detour_end)) {
         admit_segment(board, &hooked->segment, NULL);
     } else if (!passage_look_up(timing, guess)) {
         admit_segment(board, &hooked->segment, guess);

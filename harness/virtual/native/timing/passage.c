@@ -163,6 +163,7 @@ void passages_forget(Timing *timing) {
     for (uint32_t place = FIRST_PLACE; place < passages->used_words;) {
         Passage *const passage = passage_at(passages, place);
         *list_of(passage->segment, passage->from) = 0;
+        passage->segment->moves = 0;
         place += words_of(passage);
     }
     passages->used_words = FIRST_PLACE;

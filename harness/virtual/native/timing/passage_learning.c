@@ -5,6 +5,7 @@
 
 #define MOST_PASSAGE_LOOKUPS (2 * MOST_LOOKUPS)
 #define MOST_PASSAGE_WORDS 0x400
+#define MOST_MOVES 16 /* then a pointer into flash is taken to be walking through a table */
 
 _Static_assert(MOST_PASSAGE_LOOKUPS <= LINE_CACHE_SPARE_USES, "the caches could not be rewound");
 _Static_assert(MEMO_STEPS <= UINT16_MAX, "a passage numbers its steps in 16 bits");
@@ -29,6 +30,8 @@ typedef struct {
     unsigned slack_count;
     bool has_closing_access;
     bool meets_dma;
+    Obstacle first_pinned; /* of the loads from flash through a register */
+    uint16_t pinned;       /* as in Segment */
     Planned planned[SEGMENT_MOST_INSTRUCTIONS];
     Slack slacks[SEGMENT_MOST_INSTRUCTIONS];
 } Plan;
@@ -64,8 +67,17 @@ static void confine(Slack *slack, uint32_t address, uint32_t bytes, const Timing
     slack->above = least(slack->above, range->last - (address + bytes - 1));
 }
 
-/* A passage may use plain RAM, load from fixed places in plain flash, and close with an access to a
- * peripheral. Says whether this access is one of those. */
+/* The look-ups of a load from flash hold for one address only. */
+static void pin(Plan *plan, Slack *slack, const Planned *access) {
+    slack->below = slack->above = 0;
+    plan->pinned = 31 * plan->pinned + access->address;
+    if (plan->first_pinned.pc == 0) {
+        plan->first_pinned = (Obstacle){access->pc, access->address};
+    }
+}
+
+/* A passage may use plain RAM, load from plain flash, and close with an access to a peripheral.
+ * Says whether this access is one of those. */
 static bool plan_access(Keeper *keeper, Plan *plan, const Forecast *forecast, Planned *access,
                         bool closes) {
     const Instruction *const instruction = &access->instruction;
@@ -86,10 +98,13 @@ static bool plan_access(Keeper *keeper, Plan *plan, const Forecast *forecast, Pl
     if (closes && address >= PERIPHERALS_START) {
         plan->has_closing_access = true;
         *(slack = &plan->slacks[plan->slack_count++]) = own;
-    } else if (plain && (region != MEMORY_FLASH || (is_fixed && is_load(instruction)))) {
+    } else if (plain && (region != MEMORY_FLASH || is_load(instruction))) {
         plan->meets_dma |= !private;
         slack = is_fixed ? slack : share_guard(plan, &own);
         confine(slack, address, bytes, plain);
+        if (region == MEMORY_FLASH && !is_fixed) {
+            pin(plan, slack, access);
+        }
     } else {
         return false;
     }
@@ -120,7 +135,7 @@ static Obstacle make_plan(Keeper *keeper, const Segment *segment, Plan *plan) {
     uint32_t pc = segment->pc;
     Forecast forecast;
     forecast_begin(&forecast);
-    plan->count = plan->slack_count = 0;
+    plan->count = plan->slack_count = plan->pinned = plan->first_pinned.pc = 0;
     plan->has_closing_access = plan->meets_dma = false;
     for (unsigned number = 0; number < segment->count; number++, skipped >>= 1) {
         const uint32_t halfwords = read_halfwords(code_at(machine, pc));
@@ -164,6 +179,7 @@ static Obstacle remember(Keeper *keeper, Segment *segment, const Plan *plan) {
     Passage passage = {
         .from = passage_origin(from, passes_condition(&keeper->model.machine, segment)),
         .guard_count = plan->slack_count,
+        .notices = plan->has_closing_access || plan->meets_dma ? TIMING_SEES_DEVICES : 0,
         .has_closing_access = plan->has_closing_access,
         .meets_dma = plan->meets_dma,
         .segment = segment,
@@ -210,6 +226,13 @@ Obstacle passage_learn(Timing *timing, Segment *segment) {
     const Obstacle obstacle = make_plan(keeper, segment, &plan);
     if (obstacle.pc != 0) {
         return obstacle;
+    }
+    if (plan.first_pinned.pc != 0 && plan.pinned != segment->pinned) {
+        if (segment->moves == MOST_MOVES) {
+            return plan.first_pinned;
+        }
+        segment->pinned = plan.pinned;
+        segment->moves++;
     }
     if (!memo_has_room(&keeper->memo, plan.count, MOST_PASSAGE_LOOKUPS) ||
         keeper->passages.used_words > PASSAGE_WORDS - MOST_PASSAGE_WORDS) {

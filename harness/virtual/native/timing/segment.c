@@ -4,6 +4,8 @@
 
 #include "model.h"
 
+#define BX_LR 0x4770
+
 /* The values of NZCV for which each flag is set. */
 enum {
     FLAG_N = 0xFF00,
@@ -19,6 +21,7 @@ typedef struct {
     bool is_alone;   /* its time, or what it does to the board, has to be seen as it happens */
     bool is_movable; /* it would do the same at another address */
     bool closes;     /* its segment */
+    bool returns;    /* it only branches, to an address that does not depend on its own */
 } Decoded;
 
 void cutter_reset(Cutter *cutter, const uint8_t *flash) {
@@ -47,9 +50,12 @@ static Decoded decode(const Cutter *cutter, uint32_t pc) {
     const bool is_alone = (cutter->cuts[halfword] & CUT_BEFORE) ||
                           instruction.kind == KIND_CONTROL || instruction.kind == KIND_DIVIDE ||
                           is_exclusive(&instruction) || replaces_stack(effects);
-    const bool is_movable = !is_alone && instruction.branch == BRANCH_NONE && !effects.reads_pc;
+    const bool is_plain = !is_alone && !effects.reads_pc;
+    const bool is_movable = is_plain && instruction.branch == BRANCH_NONE;
     const bool closes = !is_movable || (cutter->cuts[halfword] & CUT_AFTER);
-    return (Decoded){instruction, effects, halfwords, is_alone, is_movable, closes};
+    const bool returns =
+        is_plain && (instruction.branch == BRANCH_LOADED || (uint16_t)halfwords == BX_LR);
+    return (Decoded){instruction, effects, halfwords, is_alone, is_movable, closes, returns};
 }
 
 static uint16_t passing_flags(uint32_t condition) {
@@ -73,8 +79,8 @@ static uint32_t foreseeable_end(const Cutter *cutter, uint32_t pc, const Instruc
     pc += if_then->size;
     for (unsigned left = if_then->count; left > 0; left--) {
         const Decoded next = decode(cutter, pc);
-        if (next.closes || next.instruction.kind == KIND_IF_THEN ||
-            (next.effects.sets_flags && left > 1) ||
+        if ((next.closes && !(next.returns && left == 1)) ||
+            next.instruction.kind == KIND_IF_THEN || (next.effects.sets_flags && left > 1) ||
             !forecast_has_address(&forecast, &next.instruction)) {
             return 0;
         }

@@ -70,6 +70,7 @@ typedef enum {
     TIMING_DIVIDES_BY_ZERO = 8, /* a fault only with CCR.DIV_0_TRP */
     TIMING_CONTROLS = 16,       /* IT, CPS, MSR, SEV, or a new value for SP */
     TIMING_EXCLUSIVE = 32,      /* LDREX or STREX, of any width */
+    TIMING_SEES_DEVICES = 64,   /* of a passage only: it reaches a peripheral, or DMA's memory */
 } TimingNotice;
 
 /* What others may read of the model's state, which follows it in the same allocation. */
