@@ -22,12 +22,13 @@ static inline void store_word(uint8_t *bytes, uint32_t word) {
     bytes[3] = (uint8_t)(word >> 24);
 }
 
-static inline bool has_zero_byte(uint32_t word) {
+/* Not 0 if any of the four bytes is. */
+static inline uint32_t zero_bytes(uint32_t word) {
 #ifdef __ARM_FEATURE_SIMD32
     __asm__("uqsub8 %0, %1, %0" : "+r"(word) : "r"(0x01010101u)); /* 1 - byte, or else 0 */
-    return word != 0;
+    return word;
 #else
-    return ((word - 0x01010101u) & ~word & 0x80808080u) != 0;
+    return (word - 0x01010101u) & ~word & 0x80808080u;
 #endif
 }
 
@@ -55,19 +56,22 @@ static inline size_t smaller(size_t first, size_t second) {
     return first < second ? first : second;
 }
 
-static inline bool copy_word_without_zero(uint8_t *to, const uint8_t *from) {
+/* Returns zero_bytes of the word. */
+static inline uint32_t copy_word(uint8_t *to, const uint8_t *from) {
     const uint32_t word = load_word(from);
     store_word(to, word);
-    return !has_zero_byte(word);
+    return zero_bytes(word);
 }
 
 /* Copies up to `count` bytes, and returns how many of them come before the first zero. */
 static size_t copy_until_zero(uint8_t *to, const uint8_t *from, size_t count) {
     size_t left = count;
-    while (left >= 16 && copy_word_without_zero(to, from) &&
-           copy_word_without_zero(to + 4, from + 4) && copy_word_without_zero(to + 8, from + 8) &&
-           copy_word_without_zero(to + 12, from + 12)) {
+    while (left >= 16 && !(copy_word(to, from) | copy_word(to + 4, from + 4) |
+                           copy_word(to + 8, from + 8) | copy_word(to + 12, from + 12))) {
         left -= 16, to += 16, from += 16;
+    }
+    while (left >= 4 && !copy_word(to, from)) {
+        left -= 4, to += 4, from += 4;
     }
     for (; left > 0 && *from != 0; left--) {
         *to++ = *from++;
@@ -112,7 +116,7 @@ static uint8_t *stuff(uint8_t *code, uint8_t *to, const uint8_t *from, size_t co
     for (; count >= 4; count -= 4, to += 4, from += 4) {
         const uint32_t word = load_word(from);
         store_word(to, word);
-        if (has_zero_byte(word)) {
+        if (zero_bytes(word)) {
             for (unsigned index = 0; index < 4; index++) {
                 code = replace_if_zero(code, to + index, word & 0xFFu << 8 * index);
             }

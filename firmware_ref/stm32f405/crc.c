@@ -17,6 +17,7 @@ uint32_t crc_of_words(const uint32_t *words, size_t count) {
     CRC_CR = CRC_CR_RESET;
     while (CRC_DR != UINT32_MAX) { /* so that no word is written while the reset is under way */
     }
+#pragma GCC unroll 8
     while (count-- > 0) {
         CRC_DR = reverse_bits(*words++);
     }

@@ -1,5 +1,7 @@
 #include "uart.h"
 
+#include <stdbool.h>
+
 #include "hil_frame.h"
 #include "hil_port.h"
 #include "uart_pins.h"
@@ -16,6 +18,9 @@ _Static_assert(DIVIDER >= 8 && DIVIDER <= 0xFFFF && ACTUAL_BAUD >= HIL_BAUD - HI
                    ACTUAL_BAUD <= HIL_BAUD + HIL_BAUD / 44,
                "this USART cannot come within 2.3% of the baud rate");
 
+/* Fewer bytes than this, right behind a read, are not worth a pass of their own before a nap. */
+#define FEW_BYTES 32
+
 #define RECEIVER (&DMA(UART_DMA_NUMBER)->stream[UART_RX_STREAM])
 #define TRANSMITTER (&DMA(UART_DMA_NUMBER)->stream[UART_TX_STREAM])
 #define STREAM_MODE (DMA_SXCR_CHSEL(UART_DMA_CHANNEL) | DMA_SXCR_MINC)
@@ -27,6 +32,7 @@ _Static_assert(DIVIDER >= 8 && DIVIDER <= 0xFFFF && ACTUAL_BAUD >= HIL_BAUD - HI
 static IN_SRAM2 uint8_t receive_ring[UART_RING_BYTES];
 static IN_SRAM2 uint8_t transmit_ring[UART_RING_BYTES];
 static size_t receive_position;
+static bool has_just_read;
 
 /* Running totals of bytes: sent <= handed_over <= queued. */
 static size_t sent, handed_over, queued;
@@ -103,8 +109,12 @@ size_t hil_port_read(uint8_t *bytes, size_t capacity) {
     keep_transmitting();
     const size_t head = (UART_RING_BYTES - RECEIVER->NDTR) % UART_RING_BYTES;
     __asm__ volatile("" ::: "memory");
-    const size_t end = head >= receive_position ? head : UART_RING_BYTES;
-    const size_t count = smaller(end - receive_position, capacity);
+    const size_t unread = (head - receive_position) % UART_RING_BYTES;
+    has_just_read = unread >= (has_just_read ? FEW_BYTES : 1);
+    if (!has_just_read) {
+        return 0;
+    }
+    const size_t count = smaller(smaller(unread, UART_RING_BYTES - receive_position), capacity);
     hil_copy(bytes, receive_ring + receive_position, count);
     receive_position = (receive_position + count) % UART_RING_BYTES;
     return count;
