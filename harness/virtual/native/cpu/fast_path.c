@@ -140,15 +140,11 @@ __attribute__((noinline)) static void admit_segment(Board *board, Segment *segme
 }
 
 /* Nine times in ten the guess is right and nothing else is due. */
-void fast_path_on_segment(uc_engine *handle, uint64_t address, uint32_t size, void *context) {
-    (void)handle;
-    (void)address;
-    (void)size;
-    HookedSegment *const hooked = context;
+__attribute__((always_inline)) static inline void enter(HookedSegment *hooked, bool is_plain) {
     Board *const board = hooked->board;
     Timing *const timing = hooked->timing;
     const FastPath *const fast = &board->engine.fast_path;
-    Passage *const guess = passage_guess(timing, &hooked->segment);
+    Passage *const guess = passage_guess(timing, &hooked->segment, is_plain);
     if (!guess || timing->cycles + guess->lead >= board->core.attention ||
         (guess->notices & board->core.notices) || (fast->is_translating | fast->detour_end)) {
         admit_segment(board, &hooked->segment, NULL);
@@ -158,7 +154,21 @@ void fast_path_on_segment(uc_engine *handle, uint64_t address, uint32_t size, vo
         if (board->observer.is_on) {
             observer_step(board, hooked->segment.pc);
         }
-        passage_take(timing, guess);
         board->core.pc = guess->last_pc;
+        passage_take(timing, guess);
     }
+}
+
+void fast_path_on_segment(uc_engine *handle, uint64_t address, uint32_t size, void *hooked) {
+    (void)handle;
+    (void)address;
+    (void)size;
+    enter(hooked, false);
+}
+
+void fast_path_on_plain_segment(uc_engine *handle, uint64_t address, uint32_t size, void *hooked) {
+    (void)handle;
+    (void)address;
+    (void)size;
+    enter(hooked, true);
 }

@@ -53,6 +53,7 @@ typedef struct {
 /* fast_path.c: the hooks that running code calls. */
 void fast_path_on_instruction(uc_engine *handle, uint64_t address, uint32_t size, void *board);
 void fast_path_on_segment(uc_engine *handle, uint64_t address, uint32_t size, void *hooked);
+void fast_path_on_plain_segment(uc_engine *handle, uint64_t address, uint32_t size, void *hooked);
 
 /* The emulator has stopped. If that was on a detour, move the PC to its true address. */
 void fast_path_end_detour(Board *board);

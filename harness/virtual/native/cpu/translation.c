@@ -44,10 +44,11 @@ static void hook_instruction(Board *board, uint32_t pc) {
     HookedSegment *const fresh = &fast->segments[fast->segment_count];
     switch (cutter_place(&fast->cutter, pc, &fresh->segment)) {
     case PLACE_BEGINS_SEGMENT:
-        fast->segment_count++;
+        fresh->segment.number = fast->segment_count++;
         fresh->board = board;
         fresh->timing = board->timing;
-        set_hook(fast, fast_path_on_segment, fresh);
+        const bool is_plain = board->timing->reads_in_place && !fresh->segment.passing;
+        set_hook(fast, is_plain ? fast_path_on_plain_segment : fast_path_on_segment, fresh);
         break;
     case PLACE_WITHIN_SEGMENT:
         set_hook(fast, NULL, NULL);

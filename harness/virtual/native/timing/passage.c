@@ -6,7 +6,7 @@
 /* The emulator calls for these in every segment. */
 #define ALWAYS_INLINE __attribute__((always_inline)) inline
 
-/* Place 0 holds a passage of no segment, so that a guess needs no test for none. */
+/* Place 0 holds a passage of no segment, which stands for the last one taken until there is one. */
 #define FIRST_PLACE (sizeof(Passage) / sizeof(uint64_t))
 
 static inline Passage *passage_at(Passages *passages, uint32_t place) {
@@ -22,15 +22,20 @@ static inline uint32_t *list_of(Segment *segment, uint32_t origin) {
     return &segment->passages[origin * 0x9E3779B1u >> (32 - SEGMENT_LIST_BITS)];
 }
 
-static ALWAYS_INLINE bool guards_hold(Keeper *keeper, const Passage *passage) {
-    for (unsigned number = 0; number < passage->guard_count; number++) {
-        const Guard *const guard = &passage->guards[number];
-        const uint32_t value = guarded_value(&keeper->model.machine, guard);
-        if (value - guard->lowest > guard->span ||
-            (value & guard->alignment_mask) != guard->alignment) {
+_Static_assert(2 * MEMO_NODES <= 0x10000, "an origin has half of a successor's key");
+
+static inline uint32_t key_of(const Segment *segment, uint32_t origin) {
+    return (uint32_t)segment->number << 16 | origin;
+}
+
+static ALWAYS_INLINE bool guards_hold(const TimingMachine *machine, const Passage *passage,
+                                      bool is_in_place) {
+    const Guard *const end = passage->guards + passage->guard_count;
+    for (const Guard *guard = passage->guards; guard != end; guard++) {
+        const uint32_t distance = guarded_value(machine, guard, is_in_place) - guard->lowest;
+        if (__builtin_rotateright32(distance, guard->rotation) > guard->most) {
             return false;
         }
-        keeper->shared.data_address = value + passage->address_addend;
     }
     return true;
 }
@@ -52,15 +57,17 @@ ALWAYS_INLINE bool passage_look_up(Timing *timing, Passage *passage) {
     return agree;
 }
 
-ALWAYS_INLINE Passage *passage_guess(Timing *timing, const Segment *segment) {
+ALWAYS_INLINE Passage *passage_guess(Timing *timing, const Segment *segment, bool is_plain) {
     Keeper *const keeper = (Keeper *)timing;
-    const bool passes = passes_condition(&keeper->model.machine, segment);
-    const Successor *const known = keeper->last_taken->successors;
-    const uint32_t place = known[0].key == segment->pc + passes ? known[0].place : known[1].place;
-    Passage *const passage = passage_at(&keeper->passages, place);
-    const bool fits = passage->from == passage_origin(keeper->node, passes) &&
-                      passage->segment == segment && guards_hold(keeper, passage);
-    return fits ? passage : NULL;
+    const TimingMachine *const machine = &keeper->model.machine;
+    const bool passes = !is_plain && passes_condition(machine, segment);
+    const uint32_t key = key_of(segment, passage_origin(keeper->node, passes));
+    const Successor *known = keeper->last_taken->successors;
+    if (known->key != key && (++known)->key != key) {
+        return NULL;
+    }
+    Passage *const passage = passage_at(&keeper->passages, known->place);
+    return guards_hold(machine, passage, is_plain) ? passage : NULL;
 }
 
 static void note_successor(Passage *passage, Successor successor) {
@@ -78,14 +85,15 @@ Passage *passage_find(Timing *timing, Segment *segment, const Passage *ruled_out
     for (uint32_t *link = first; *link != 0;) {
         const uint32_t place = *link;
         Passage *const passage = passage_at(&keeper->passages, place);
-        if (passage->from == origin && passage != ruled_out && guards_hold(keeper, passage) &&
+        if (passage->from == origin && passage != ruled_out &&
+            guards_hold(&keeper->model.machine, passage, timing->reads_in_place) &&
             passage_look_up(timing, passage)) {
             if (link != first) { /* it is the likeliest next time, too */
                 *link = passage->sibling;
                 passage->sibling = *first;
                 *first = place;
             }
-            note_successor(keeper->last_taken, (Successor){segment->pc + passes, place});
+            note_successor(keeper->last_taken, (Successor){key_of(segment, origin), place});
             return passage;
         }
         link = &passage->sibling;
@@ -93,27 +101,30 @@ Passage *passage_find(Timing *timing, Segment *segment, const Passage *ruled_out
     return NULL;
 }
 
+__attribute__((noinline)) static void note_closing_access(Keeper *keeper, const Passage *passage) {
+    const Guard *const last = &passage->guards[passage->guard_count - 1];
+    keeper->shared.data_address =
+        guarded_value(&keeper->model.machine, last, keeper->shared.reads_in_place) +
+        passage->address_addend;
+    keeper_check_counter(keeper);
+}
+
 ALWAYS_INLINE void passage_take(Timing *timing, Passage *passage) {
     Keeper *const keeper = (Keeper *)timing;
     keeper->last_taken = passage;
-    for (size_t number = 0; number < 2; number++) {
-        const char *const next =
-            (char *)passage_at(&keeper->passages, passage->successors[number].place);
-        __builtin_prefetch(next);
-        __builtin_prefetch(next + 64);
-    }
+    keeper->node = passage->to;
+    timing->cycles += passage->cycles;
+    __builtin_prefetch(passage_at(&keeper->passages, passage->successors[0].place)->guards);
     if (passage->may_have_unmasked) {
         keeper_check_mask(keeper);
     }
-    timing->cycles += passage->cycles;
     if (passage->runs == 0) {
         passage->first_call = keeper->calls;
     }
     passage->runs += keeper_tallies(keeper);
     passage->profiled += keeper->counts;
-    keeper->node = passage->to;
     if (passage->has_closing_access) {
-        keeper_check_counter(keeper);
+        note_closing_access(keeper, passage);
     }
 }
 

@@ -7,20 +7,20 @@
 
 #define PASSAGE_WORDS 0x100000u /* when they are used up, everything is forgotten */
 
-/* Holds while base + (index << shift) is near enough to what it was, and aligned as it was. */
+/* Holds while base + index * scale is near enough to what it was, and aligned as it was. The
+ * distance from `lowest` is rotated right, so that one comparison tells both. */
 typedef struct {
     uint32_t lowest;
-    uint32_t span;
-    uint8_t base;
+    uint32_t most;
+    uint8_t base; /* both are r0 to lr */
     uint8_t index;
-    uint8_t shift;
-    uint8_t alignment_mask : 4;
-    uint8_t alignment : 4;
+    int8_t scale;
+    uint8_t rotation;
 } Guard;
 
 /* A passage that has been taken behind another. */
 typedef struct {
-    uint32_t key; /* its segment's PC, plus 1 if that passed its IT's condition */
+    uint32_t key; /* its segment's number in the upper half, and its origin in the lower */
     uint32_t place;
 } Successor;
 
@@ -31,17 +31,18 @@ typedef struct {
 
 /* Its guards follow it, then its look-ups, then its steps. */
 typedef struct {
+    Segment *segment;
     uint32_t from; /* see passage_origin */
     uint32_t sibling;
+    uint32_t first_call;     /* as in Runs */
+    uint32_t address_addend; /* from the last guard's value to the address of a closing access */
     Successor successors[2]; /* the latest two of different keys */
     uint32_t cycles;
     uint32_t lead; /* the cycles until the last step */
     uint32_t last_pc;
-    uint32_t runs;           /* how often it was taken */
-    uint32_t first_call;     /* as in Runs */
-    uint32_t profiled;       /* how often while cycles counted */
-    uint32_t address_addend; /* from the last guard's value to the address of a closing access */
-    uint16_t to;             /* a node */
+    uint32_t runs;     /* how often it was taken */
+    uint32_t profiled; /* how often while cycles counted */
+    uint16_t to;       /* a node */
     uint16_t code_lookups;
     uint16_t data_lookups;
     uint8_t guard_count;
@@ -50,7 +51,6 @@ typedef struct {
     bool may_have_unmasked;  /* the instruction before it */
     bool has_closing_access; /* its last instruction is one that the board sees */
     bool meets_dma;          /* in memory that both use */
-    Segment *segment;
     Guard guards[];
 } Passage;
 
@@ -82,8 +82,9 @@ typedef struct {
 Passage *passage_find(Timing *timing, Segment *segment, const Passage *ruled_out);
 
 /* Far quicker: one that has followed the last passage before, if that fits the state and the
- * registers. It is found once passage_look_up agrees, which leaves the caches alone if not. */
-Passage *passage_guess(Timing *timing, const Segment *segment);
+ * registers. It is found once passage_look_up agrees, which leaves the caches alone if not.
+ * `is_plain` promises that the segment has no IT, and that the registers can be read in place. */
+Passage *passage_guess(Timing *timing, const Segment *segment, bool is_plain);
 bool passage_look_up(Timing *timing, Passage *passage);
 
 void passage_take(Timing *timing, Passage *passage);
@@ -113,9 +114,13 @@ static inline PassageStep *passage_steps(Passage *passage) {
     return (PassageStep *)&passage_lookups(passage)[passage->code_lookups + passage->data_lookups];
 }
 
-static inline uint32_t guarded_value(const TimingMachine *machine, const Guard *guard) {
+static inline uint32_t guarded_value(const TimingMachine *machine, const Guard *guard,
+                                     bool is_in_place) {
+    if (is_in_place) {
+        return machine->registers[guard->base] + machine->registers[guard->index] * guard->scale;
+    }
     return machine_read(machine, guard->base) +
-           (machine_read(machine, guard->index) << guard->shift);
+           (guard->scale ? machine_read(machine, guard->index) * guard->scale : 0);
 }
 
 static inline bool passes_condition(const TimingMachine *machine, const Segment *segment) {

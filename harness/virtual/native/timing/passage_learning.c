@@ -22,6 +22,7 @@ typedef struct {
     uint32_t value;
     uint32_t below;
     uint32_t above;
+    uint32_t alignment_mask;
 } Slack;
 
 /* The instructions that will run. */
@@ -31,7 +32,7 @@ typedef struct {
     bool has_closing_access;
     bool meets_dma;
     Obstacle first_pinned; /* of the loads from flash through a register */
-    uint16_t pinned;       /* as in Segment */
+    uint8_t pinned;        /* as in Segment */
     Planned planned[SEGMENT_MOST_INSTRUCTIONS];
     Slack slacks[SEGMENT_MOST_INSTRUCTIONS];
 } Plan;
@@ -49,12 +50,23 @@ static const TimingRange *range_around(const TimingRanges *all, uint32_t address
     return NULL;
 }
 
+/* Without a base, the index stands in for it. Without either, r0 cancels itself. */
+static Guard guard_on(uint8_t base, uint8_t index, uint8_t shift) {
+    const bool has_index = index <= REGISTER_LR;
+    Guard guard = {.base = base, .index = has_index ? index : 0, .scale = has_index << shift};
+    if (base > REGISTER_LR) {
+        guard.base = guard.index;
+        guard.scale--;
+    }
+    return guard;
+}
+
 /* Accesses through the same registers share a guard. */
 static Slack *share_guard(Plan *plan, const Slack *fresh) {
     const Guard guard = fresh->guard;
     for (Slack *slack = plan->slacks; slack < plan->slacks + plan->slack_count; slack++) {
         if (slack->guard.base == guard.base && slack->guard.index == guard.index &&
-            slack->guard.shift == guard.shift) {
+            slack->guard.scale == guard.scale) {
             return slack;
         }
     }
@@ -70,7 +82,7 @@ static void confine(Slack *slack, uint32_t address, uint32_t bytes, const Timing
 /* The look-ups of a load from flash hold for one address only. */
 static void pin(Plan *plan, Slack *slack, const Planned *access) {
     slack->below = slack->above = 0;
-    plan->pinned = 31 * plan->pinned + access->address;
+    plan->pinned = (plan->pinned + access->address) * 0x9E3779B1u >> 24;
     if (plan->first_pinned.pc == 0) {
         plan->first_pinned = (Obstacle){access->pc, access->address};
     }
@@ -83,12 +95,13 @@ static bool plan_access(Keeper *keeper, Plan *plan, const Forecast *forecast, Pl
     const Instruction *const instruction = &access->instruction;
     const Foreseen base = forecast->values[instruction->base];
     const Foreseen index = forecast->values[instruction->index];
-    const Guard guard = {.base = base.origin, .index = index.origin, .shift = instruction->shift};
-    Slack own = {guard, guarded_value(&keeper->model.machine, &guard), UINT32_MAX, UINT32_MAX};
+    const Guard guard = guard_on(base.origin, index.origin, instruction->shift);
+    Slack own = {.guard = guard, .below = UINT32_MAX, .above = UINT32_MAX};
+    own.value = guarded_value(&keeper->model.machine, &guard, false);
     const uint32_t address = access->address =
-        own.value + base.addend + (index.addend << guard.shift) + instruction->offset;
+        own.value + base.addend + (index.addend << instruction->shift) + instruction->offset;
     const uint32_t bytes = instruction->width * (is_multiple(instruction) ? instruction->count : 1);
-    const bool is_fixed = guard.base > REGISTER_LR && guard.index > REGISTER_LR;
+    const bool is_fixed = base.origin > REGISTER_LR && index.origin > REGISTER_LR;
     const Region region = region_at(&keeper->model.machine, address);
     const PassageMemory *const memory = &keeper->passages.memory;
     const TimingRange *const private = range_around(&memory->private, address, bytes);
@@ -110,7 +123,7 @@ static bool plan_access(Keeper *keeper, Plan *plan, const Forecast *forecast, Pl
     }
     const TimingRange alike = region_range(&keeper->model.machine, region);
     confine(slack, address, 1, &alike);
-    slack->guard.alignment_mask |= instruction->width - 1;
+    slack->alignment_mask |= instruction->width - 1;
     return true;
 }
 
@@ -156,9 +169,10 @@ static Obstacle make_plan(Keeper *keeper, const Segment *segment, Plan *plan) {
 
 static Guard guard_of(const Slack *slack) {
     Guard guard = slack->guard;
-    guard.lowest = slack->value - slack->below;
-    guard.span = slack->below + slack->above;
-    guard.alignment = slack->value & guard.alignment_mask;
+    const uint32_t below = slack->below & ~slack->alignment_mask;
+    guard.lowest = slack->value - below;
+    guard.rotation = __builtin_popcount(slack->alignment_mask);
+    guard.most = (below + slack->above) >> guard.rotation;
     return guard;
 }
 

@@ -17,7 +17,8 @@ typedef struct {
     uint16_t passing;     /* a bit for each value of NZCV that passes its IT's condition; or 0 */
     uint8_t count;        /* of instructions */
     bool is_foreseeable;  /* else it has to be timed an instruction at a time */
-    uint16_t pinned;      /* a hash of the places in flash that its newest passage loads from */
+    uint16_t number;      /* which no other segment has; for its owner to set */
+    uint8_t pinned;       /* a hash of the places in flash that its newest passage loads from */
     uint8_t moves;        /* how often that has changed */
     uint32_t passages[1 << SEGMENT_LIST_BITS]; /* lists of them: see passage.h */
 } Segment;
