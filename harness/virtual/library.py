@@ -7,32 +7,12 @@ from ctypes import c_bool, c_char_p, c_double, c_int, c_size_t, c_uint8, c_uint3
 from pathlib import Path
 from typing import Any
 
-from harness.core.errors import RigError
+from harness.virtual.emulator import EngineApi, engine_api
 
 _NATIVE = Path(__file__).parent / "native"
 # The calls made for each instruction and each byte cross files, and must be inlined.
 # zig can do that only for ELF.
 _INLINING = ("-flto", "-fvisibility=protected")
-
-# The members of EngineApi in native/cpu/engine.h.
-_ENGINE_API = (
-    "open",
-    "close",
-    "ctl",
-    "mem_map_ptr",
-    "mmio_map",
-    "hook_add",
-    "reg_read",
-    "reg_write",
-    "emu_start",
-    "emu_stop",
-    "mem_protect",
-    "context_alloc",
-    "context_save",
-    "context_restore",
-    "context_free",
-    "context_size",
-)
 
 # Each function's result, then the arguments that follow the board.
 _BOARD_FUNCTIONS: dict[str, tuple[Any, ...]] = {
@@ -88,19 +68,13 @@ def build(platform: str) -> Path:
 
 
 @functools.cache
-def load() -> tuple[ctypes.CDLL, "ctypes.Array[c_void_p]"]:
+def load() -> tuple[ctypes.CDLL, EngineApi]:
     """The library, and the table of Unicorn's functions that it is to call."""
-    try:
-        from unicorn.unicorn_py3.unicorn import uclib
-    except ImportError as error:
-        raise RigError(f"the virtual board cannot load Unicorn ({error}); reinstall it") from error
-
+    api = engine_api()
     path = build(sys.platform)
     library = ctypes.CDLL(str(path))
     library.board_size.restype = library.timing_size.restype = c_size_t
     for name, (result, *arguments) in _BOARD_FUNCTIONS.items():
         function = getattr(library, name)
         function.restype, function.argtypes = result, [c_void_p, *arguments]
-    addresses = [ctypes.cast(getattr(uclib, f"uc_{name}"), c_void_p) for name in _ENGINE_API]
-    addresses.append(ctypes.cast(getattr(uclib, "reg_read_arm", 0), c_void_p))
-    return library, (c_void_p * len(addresses))(*addresses)
+    return library, api

@@ -66,12 +66,12 @@ class Machine:
     """The chip, its debug access port and its serial cable."""
 
     def __init__(self, uid: bytes, crystal_hz: float, chip: Microcontroller = DEFAULT_CHIP) -> None:
-        self.library, engine_api = library.load()
+        self.library, api = library.load()
         memories = _zeroed(self.library.board_size()), _zeroed(self.library.timing_size())
         self.board, self.timing = map(_address_of, memories)
         self._facts = facts_of(chip, self.library)
         error = self.library.board_create(
-            self.board, engine_api, self.timing, ctypes.byref(self._facts), uid, crystal_hz
+            self.board, ctypes.byref(api), self.timing, ctypes.byref(self._facts), uid, crystal_hz
         )
         if error:
             raise RigError(f"the virtual board cannot start Unicorn (its error {error})")

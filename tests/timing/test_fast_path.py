@@ -9,9 +9,10 @@ import pytest
 from harness.board import Board
 from harness.build import build_firmware, build_program
 from harness.scenario import load_scenario
-from harness.virtual import virtual_board
+from harness.virtual import library, virtual_board
 from harness.virtual.board import runner_of
 from harness.virtual.cycle_model import MODEL_VERSION
+from harness.virtual.emulator import EngineApi
 from harness.virtual.machine import Adapter
 from tests.timing import test_core_rules, test_flash_rules, test_fpu_rules, test_memory_rules
 from tests.timing.paths import choose_path, timing_of
@@ -65,9 +66,22 @@ def test_random_firmware_under_interrupts_and_dma(tmp_path, seed, flash_acr, par
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="Unicorn may not name its inner functions")
-def test_registers_are_read_in_place():
-    """Otherwise a new Unicorn would cost a tenth of the speed unnoticed."""
+def test_unicorns_inner_parts_are_found():
+    """Otherwise a new Unicorn would cost a fifth of the speed unnoticed."""
     assert timing_of(runner_of(virtual_board("f405-paths")).machine).reads_in_place
+    assert library.load()[1].it_flag_offset
+
+
+def test_results_are_the_same_without_unicorns_inner_parts(tmp_path, monkeypatch):
+    (tmp_path / "random.S").write_text(random_program(5, 0x705, 12))
+    firmware = build_program([tmp_path / "random.S"])
+    usual = follow(*start_afresh("f405-inner", firmware, slow=False), seed=5)
+
+    native, api = library.load()
+    monkeypatch.setattr(library, "load", lambda: (native, EngineApi(public=api.public)))
+    machine, timing = start_afresh("f405-public", firmware, slow=False)
+    assert not timing.reads_in_place
+    assert follow(machine, timing, seed=5) == usual
 
 
 def test_tasks_under_a_preemptive_kernel():

@@ -2,6 +2,7 @@
 
 #define TRANSLATION_BYTES (32u << 20) /* Unicorn's default is a gigabyte, slow to flush */
 #define ANY_HANDLER 1
+#define SEARCHED_POINTERS 64 /* far less than the record holds */
 
 uc_err engine_first_error(const uc_err *errors, size_t count) {
     for (size_t index = 0; index < count; index++) {
@@ -30,6 +31,16 @@ uc_err engine_open(Board *board, const EngineApi *api) {
     errors[4] = execute_attach(board);
     errors[5] = translation_attach(board);
     return engine_first_error(errors, COUNT(errors));
+}
+
+void **engine_find_pointer(const Engine *engine, const void *function) {
+    void **const record = (void **)engine->handle;
+    for (size_t index = 0; function && index < SEARCHED_POINTERS; index++) {
+        if (record[index] == function) {
+            return &record[index];
+        }
+    }
+    return NULL;
 }
 
 void engine_flush(Board *board, uc_control_type cache) {

@@ -16,7 +16,7 @@
 #define CONTROL_SPSEL BIT(1)
 #define CONTROL_FPCA BIT(2)
 
-/* In the order of _ENGINE_API in library.py. */
+/* As in emulator.py. */
 typedef struct {
     __typeof__(uc_open) *open;
     __typeof__(uc_close) *close;
@@ -34,7 +34,11 @@ typedef struct {
     __typeof__(uc_context_restore) *context_restore;
     __typeof__(uc_context_free) *context_free;
     __typeof__(uc_context_size) *context_size;
-    void *inner_reg_read; /* what uc_reg_read calls, or NULL if the library does not name it */
+    /* These are no part of Unicorn's interface, and are 0 where they cannot be found. */
+    void *inner_reg_read; /* what uc_reg_read calls */
+    void (*inner_add_hook)(uc_engine *handle, HookRecord *hook, void **arguments, int count);
+    void (*inner_stop_if_asked)(uc_engine *handle, uint32_t is_in_delay_slot);
+    size_t it_flag_offset; /* in its record of an engine: see stop_checks.c */
 } EngineApi;
 
 typedef struct {
@@ -46,6 +50,9 @@ typedef struct {
 uc_err engine_open(Board *board, const EngineApi *api);
 uc_err engine_first_error(const uc_err *errors, size_t count);
 void engine_flush(Board *board, uc_control_type cache);
+
+/* Where Unicorn's record of the engine holds this inner function, or NULL. */
+void **engine_find_pointer(const Engine *engine, const void *function);
 
 /* register_file.c: give `machine` the places of the registers and flags, if they can be found. */
 void engine_find_registers(Board *board, TimingMachine *machine);

@@ -129,14 +129,15 @@ __attribute__((noinline)) static void admit_segment(Board *board, Segment *segme
                                                     const Passage *ruled_out) {
     translation_finish(board);
     board->engine.fast_path.detour_end = 0; /* one may have ended with a branch */
-    if (!admission_attend(board, segment->pc)) {
-        return;
-    }
-    const bool is_worth_trying =
-        segment->is_foreseeable && board_cycles(board) < board->core.attention;
-    if (!is_worth_trying || !take_whole(board, segment, ruled_out)) {
+    if (admission_attend(board, segment->pc)) {
+        const bool is_worth_trying =
+            segment->is_foreseeable && board_cycles(board) < board->core.attention;
+        if (is_worth_trying && take_whole(board, segment, ruled_out)) {
+            return;
+        }
         take_singly(board, segment);
     }
+    stop_if_asked(board);
 }
 
 /* Nine times in ten the guess is right and nothing else is due. */

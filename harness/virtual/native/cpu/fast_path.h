@@ -44,7 +44,9 @@ typedef struct {
     uint32_t detour_end; /* 0 for no detour */
     uint32_t next_fetch;
     uint32_t segment_count;
-    HookRecord *hook;                       /* NULL if it is not understood */
+    HookRecord *hook; /* NULL if it is not understood */
+    uc_cb_hookcode_t
+        access_hook; /* marks an access within a segment, if stop checks are left out */
     bool dma_pages[RAM_BYTES / PAGE_BYTES]; /* that DMA has ever been set to use */
     Cutter cutter;
     HookedSegment segments[MOST_SEGMENTS];
@@ -57,6 +59,11 @@ void fast_path_on_plain_segment(uc_engine *handle, uint64_t address, uint32_t si
 
 /* The emulator has stopped. If that was on a detour, move the PC to its true address. */
 void fast_path_end_detour(Board *board);
+
+/* stop_checks.c: a segment's hook calls the second, which may not return, once it has asked the
+ * emulator to stop or to jump. */
+void stop_checks_attach(Board *board);
+void stop_if_asked(Board *board);
 
 /* translation.c: which instructions get those hooks. */
 uc_err translation_attach(Board *board);

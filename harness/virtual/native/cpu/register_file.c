@@ -7,8 +7,7 @@
 
 #include "board.h"
 
-#define SEARCHED_POINTERS 64 /* far less than the record holds */
-#define SEARCHED_WORDS 256   /* of the core's state, likewise */
+#define SEARCHED_WORDS 256 /* far less than the core's state holds */
 
 static uc_err tell_state(const uint32_t *state, int mode, unsigned id, void *value, size_t *size) {
     (void)mode;
@@ -19,14 +18,12 @@ static uc_err tell_state(const uint32_t *state, int mode, unsigned id, void *val
 }
 
 static const uint32_t *find_state(const Engine *engine) {
-    void **const record = (void **)engine->handle;
+    void **const place = engine_find_pointer(engine, engine->api.inner_reg_read);
     const uint32_t *state = NULL;
-    for (size_t index = 0; engine->api.inner_reg_read && index < SEARCHED_POINTERS; index++) {
-        if (record[index] == engine->api.inner_reg_read) {
-            record[index] = (void *)tell_state;
-            engine->api.reg_read(engine->handle, UC_ARM_REG_R0, &state);
-            record[index] = engine->api.inner_reg_read;
-        }
+    if (place) {
+        *place = (void *)tell_state;
+        engine->api.reg_read(engine->handle, UC_ARM_REG_R0, &state);
+        *place = engine->api.inner_reg_read;
     }
     return state;
 }

@@ -50,6 +50,9 @@ static void hook_instruction(Board *board, uint32_t pc) {
         const bool is_plain = board->timing->reads_in_place && !fresh->segment.passing;
         set_hook(fast, is_plain ? fast_path_on_plain_segment : fast_path_on_segment, fresh);
         break;
+    case PLACE_ACCESS_WITHIN_SEGMENT:
+        set_hook(fast, fast->access_hook, &fast->segments[fast->segment_count - 1]);
+        break;
     case PLACE_WITHIN_SEGMENT:
         set_hook(fast, NULL, NULL);
         break;
@@ -101,6 +104,7 @@ uc_err translation_attach(Board *board) {
     if (hook && hook->begin == 0 && hook->end == UINT64_MAX &&
         hook->callback == fast_path_on_instruction && hook->context == board) {
         board->engine.fast_path.hook = hook;
+        stop_checks_attach(board);
     }
     return engine_first_error(errors, COUNT(errors));
 }

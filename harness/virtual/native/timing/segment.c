@@ -133,8 +133,9 @@ Place cutter_place(Cutter *cutter, uint32_t pc, Segment *fresh) {
         return PLACE_OF_ITS_OWN;
     }
     if (can_join(cutter, &next)) {
+        const bool is_sure_access = is_access(&next.instruction) && cutter->conditionals_left == 0;
         join(cutter, pc, &next);
-        return PLACE_WITHIN_SEGMENT;
+        return is_sure_access ? PLACE_ACCESS_WITHIN_SEGMENT : PLACE_WITHIN_SEGMENT;
     }
     *fresh = (Segment){.pc = pc, .movable_end = pc};
     cutter->open = fresh;

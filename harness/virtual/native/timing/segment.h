@@ -26,7 +26,8 @@ typedef struct {
 typedef enum {
     PLACE_BEGINS_SEGMENT,
     PLACE_WITHIN_SEGMENT,
-    PLACE_OF_ITS_OWN, /* in an IT block that cannot be foreseen */
+    PLACE_ACCESS_WITHIN_SEGMENT, /* and not in an IT block */
+    PLACE_OF_ITS_OWN,            /* in an IT block that cannot be foreseen */
 } Place;
 
 /* Where running the code has shown that a segment has to end. */
