@@ -25,6 +25,11 @@ static bool is_bit_band(uint32_t address) {
     return region == SRAM_START + BIT_BAND_ALIAS || region == PERIPHERAL_START + BIT_BAND_ALIAS;
 }
 
+/* Those of the peripherals and the core, which take the most accesses. */
+static bool is_register(uint32_t address) {
+    return address >= PERIPHERAL_START && !is_bit_band(address);
+}
+
 static uint32_t bit_band_byte(uint32_t address) {
     return (address & 0xF0000000u) + address % BIT_BAND_ALIAS / 32;
 }
@@ -144,9 +149,12 @@ static bool access_bit(Board *board, uint32_t alias, unsigned size, bool is_writ
 }
 
 bool bus_read(Board *board, uint32_t address, unsigned size, uint32_t *value) {
+    *value = 0;
+    if (is_register(address)) {
+        return read_register(board, address, size, value);
+    }
     address = memory_unalias(board, address);
     const uint32_t offset = memory_ram_offset(address);
-    *value = 0;
     if (memory_is_missing(board, address)) {
         return false;
     }
@@ -163,6 +171,9 @@ bool bus_read(Board *board, uint32_t address, unsigned size, uint32_t *value) {
 }
 
 bool bus_write(Board *board, uint32_t address, unsigned size, uint32_t value) {
+    if (is_register(address)) {
+        return write_register(board, address, size, value);
+    }
     address = memory_unalias(board, address);
     const uint32_t offset = memory_ram_offset(address);
     if (memory_is_missing(board, address)) {

@@ -1,8 +1,10 @@
 #include "line_cache.h"
 
 void line_cache_reset(LineCache *cache, unsigned capacity) {
-    const uint32_t next = cache->mark.next ? cache->mark.next : 1;
-    cache->mark = (LineCacheMark){.next = next, .oldest = next, .vacancies = capacity};
+    for (uint32_t place = cache->mark.next; place-- > 1;) {
+        cache->last_use[cache->log[place].line] = 0;
+    }
+    cache->mark = (LineCacheMark){.next = 1, .oldest = 1, .vacancies = capacity};
 }
 
 void line_cache_rewind(LineCache *cache, LineCacheMark mark) {
@@ -21,10 +23,6 @@ void line_cache_shorten_log(LineCache *cache) {
             held[count++] = cache->log[place].line;
         }
     }
-    for (uint32_t place = 1; place < mark.next; place++) {
-        cache->last_use[cache->log[place].line] = 0;
-    }
-    cache->mark.next = 0;
     line_cache_reset(cache, count + mark.vacancies);
     for (unsigned index = 0; index < count; index++) {
         line_cache_use(cache, &cache->mark, held[index], false);

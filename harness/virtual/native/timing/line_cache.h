@@ -40,7 +40,7 @@ typedef struct {
     uint16_t last_use[FLASH_LINES + 1]; /* 0 for never */
 } LineCache;
 
-/* Empty the cache, and give it room for so many lines. */
+/* Empty the cache and its log, and give it room for so many lines. */
 void line_cache_reset(LineCache *cache, unsigned capacity);
 
 /* Take back every use since the cache's mark was this. */

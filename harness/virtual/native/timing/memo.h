@@ -12,8 +12,10 @@
 
 /* Nodes, steps and look-ups are known by their places in the memo. Node 0 and step 0 are none. */
 typedef struct {
-    uint32_t next_in_bucket;
-    uint32_t bucket;
+    uint16_t next_in_bucket;
+    uint16_t bucket;
+    uint16_t flash_acr; /* the last that was written in this state without a look-up, */
+    uint16_t after_acr; /* and the node that this led to; or 0 */
     ModelState state;
 } Node;
 

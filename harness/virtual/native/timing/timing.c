@@ -36,11 +36,22 @@ void timing_reset(Timing *timing) {
 
 void timing_write_flash_acr(Timing *timing, uint32_t value) {
     Keeper *keeper = (Keeper *)timing;
+    Node *const from = &keeper->memo.nodes[keeper->node];
+    if (from->after_acr != 0 && from->flash_acr == value) {
+        accelerator_configure(&keeper->model, value); /* for the caches' sake */
+        keeper->node = from->after_acr;
+        return;
+    }
     Model *model = keeper_load(keeper);
     caches_make_room(&model->caches);
     queue_catch_up(model, 1); /* fetches up to this cycle see the old value */
     accelerator_configure(model, value);
+    const bool is_repeatable = model->lookup_count == 0 && memo_has_room(&keeper->memo, 1, 0);
     keeper_store(keeper, false);
+    if (is_repeatable) {
+        from->flash_acr = value;
+        from->after_acr = keeper->node;
+    }
 }
 
 static uint8_t apb_divider(uint32_t prescaler) {
