@@ -1,5 +1,7 @@
 #include "effects.h"
 
+#define MOST_SHIFT 6 /* as far as a Guard can scale */
+
 static void add(Effects *effects, uint32_t destination, uint32_t source, uint32_t addend) {
     effects->written |= result_bit(destination);
     effects->reads_pc = source == REGISTER_PC;
@@ -8,6 +10,15 @@ static void add(Effects *effects, uint32_t destination, uint32_t source, uint32_
         effects->destination = destination;
         effects->source = source;
         effects->addend = addend;
+    }
+}
+
+static void add_registers(Effects *effects, uint32_t destination, uint32_t source, uint32_t index,
+                          uint32_t shift) {
+    if (destination != REGISTER_SP && index != REGISTER_PC) {
+        add(effects, destination, source, 0);
+        effects->index = index;
+        effects->shift = shift;
     }
 }
 
@@ -37,6 +48,9 @@ static void narrow(Effects *effects, uint32_t code) {
     if ((code & 0xFC00) == 0x1C00) { /* ADD, SUB with three bits */
         add(effects, code_bits(code, 2, 0), code_bits(code, 5, 3),
             negated_if(code_bit(code, 9), code_bits(code, 8, 6)));
+    } else if ((code & 0xFE00) == 0x1800) { /* ADD of two low registers */
+        add_registers(effects, code_bits(code, 2, 0), code_bits(code, 5, 3), code_bits(code, 8, 6),
+                      0);
     } else if ((code & 0xF800) == 0x2000) { /* MOV */
         add(effects, upper, NO_REGISTER, byte);
     } else if ((code & 0xF000) == 0x3000) { /* ADD, SUB with eight bits */
@@ -44,6 +58,9 @@ static void narrow(Effects *effects, uint32_t code) {
     } else if ((code & 0xFF00) == 0x4600) { /* MOV from a register */
         add(effects, any_destination, code_bits(code, 6, 3), 0);
     } else if ((code & 0xFE00) == 0x4400) { /* ADD, CMP of any two */
+        if (!code_bit(code, 8)) {
+            add_registers(effects, any_destination, any_destination, code_bits(code, 6, 3), 0);
+        }
         effects->reads_pc = code_bits(code, 6, 3) == REGISTER_PC || any_destination == REGISTER_PC;
     } else if ((code & 0xF000) == 0xA000) { /* ADR, ADD from SP */
         add(effects, upper, code_bit(code, 11) ? REGISTER_SP : REGISTER_PC, 4 * byte);
@@ -104,7 +121,8 @@ static void wide_immediate(Effects *effects, uint32_t first, uint32_t second) {
 Effects decode_effects(const Instruction *instruction, uint32_t halfwords) {
     const uint32_t first = halfwords & 0xFFFF;
     const uint32_t second = halfwords >> 16;
-    Effects effects = {.written = instruction->results, .destination = NO_REGISTER};
+    Effects effects = {
+        .written = instruction->results, .destination = NO_REGISTER, .index = NO_REGISTER};
     if (instruction->size == 2 && is_multiple(instruction)) {
         narrow_multiple(&effects, instruction, first);
     } else if (instruction->size == 2) {
@@ -116,6 +134,11 @@ Effects decode_effects(const Instruction *instruction, uint32_t halfwords) {
     } else if (instruction->uses_fpu) {
         effects.sets_flags = first == 0xEEF1 && second == 0xFA10;          /* VMRS */
     } else if ((first & 0xFE00) == 0xEA00 || (first & 0xFF80) == 0xFA00) { /* with a register */
+        const uint32_t shift = code_bits(second, 14, 12) << 2 | code_bits(second, 7, 6);
+        if ((first & 0xFFE0) == 0xEB00 && code_bits(second, 5, 4) == 0 && shift <= MOST_SHIFT) {
+            add_registers(&effects, code_bits(second, 11, 8), code_bits(first, 3, 0), /* ADD, LSL */
+                          code_bits(second, 3, 0), shift);
+        }
         effects.sets_flags = code_bit(first, 4);
     }
     return effects;

@@ -7,10 +7,12 @@
 typedef struct {
     uint16_t written; /* a bit for each register that may change, but for the PC */
 
-    /* One of them may become source + addend. NO_REGISTER stands for none, and for a source of 0.
-     */
+    /* One of them may become source + (index << shift) + addend. NO_REGISTER stands for none, and
+     * for a term of 0. */
     uint8_t destination;
     uint8_t source;
+    uint8_t index;
+    uint8_t shift;
     uint32_t addend;
     bool is_top_half; /* MOVT: that holds only if the source's own top half is 0 */
 

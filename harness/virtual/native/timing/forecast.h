@@ -4,39 +4,67 @@
 
 #include "effects.h"
 
+/* origin + (index << shift) + addend, where NO_REGISTER stands for 0. */
 typedef struct {
-    uint8_t origin; /* a register, or NO_REGISTER for 0 */
+    bool is_known;
+    uint8_t origin;
+    uint8_t index;
+    uint8_t shift;
     uint32_t addend;
 } Foreseen;
 
 typedef struct {
-    uint16_t unknown; /* a bit for each register that cannot be foreseen */
     Foreseen values[NO_REGISTER + 1];
 } Forecast;
 
 static inline void forecast_begin(Forecast *forecast) {
-    forecast->unknown = 0;
     for (unsigned number = 0; number <= NO_REGISTER; number++) {
-        forecast->values[number] = (Foreseen){.origin = number};
+        forecast->values[number] = (Foreseen){
+            .is_known = true,
+            .origin = number <= REGISTER_LR ? number : NO_REGISTER, /* an offset includes the PC */
+            .index = NO_REGISTER,
+        };
     }
 }
 
+static inline bool is_constant(Foreseen value) {
+    return value.origin == NO_REGISTER && value.index == NO_REGISTER;
+}
+
+/* What base + (index << shift) + addend comes to, for these two registers as they stand. */
+static inline Foreseen forecast_sum(const Forecast *forecast, unsigned base, unsigned index,
+                                    unsigned shift, uint32_t addend) {
+    Foreseen sum = forecast->values[base];
+    const Foreseen term = forecast->values[index];
+    sum.is_known &= term.is_known;
+    sum.addend += (term.addend << shift) + addend;
+    if (!is_constant(term)) {
+        sum.is_known &= sum.index == NO_REGISTER && term.index == NO_REGISTER;
+        sum.index = term.origin;
+        sum.shift = shift;
+    }
+    return sum;
+}
+
+static inline Foreseen forecast_address(const Forecast *forecast, const Instruction *access) {
+    return forecast_sum(forecast, access->base, access->index, access->shift, access->offset);
+}
+
 static inline bool forecast_has_address(const Forecast *forecast, const Instruction *instruction) {
-    return !(instruction->address_registers & forecast->unknown);
+    return !is_access(instruction) || forecast_address(forecast, instruction).is_known;
 }
 
 /* Go past an instruction, which an IT block may skip if it `is_conditional`. */
 static inline void forecast_pass(Forecast *forecast, Effects effects, bool is_conditional) {
     const Foreseen source = forecast->values[effects.source];
-    const bool is_small_constant = source.origin == NO_REGISTER && source.addend <= UINT16_MAX;
-    const bool is_known = effects.destination != NO_REGISTER && !is_conditional &&
-                          !code_bit(forecast->unknown, effects.source) &&
-                          (!effects.is_top_half || is_small_constant);
-    forecast->unknown |= effects.written;
-    if (is_known) {
-        forecast->unknown &= ~(1u << effects.destination);
-        forecast->values[effects.destination] =
-            (Foreseen){source.origin, source.addend + effects.addend};
+    const Foreseen result =
+        forecast_sum(forecast, effects.source, effects.index, effects.shift, effects.addend);
+    for (uint32_t left = effects.written; left != 0; left &= left - 1) {
+        forecast->values[__builtin_ctz(left)].is_known = false;
+    }
+    if (effects.destination != NO_REGISTER && !is_conditional &&
+        (!effects.is_top_half || (is_constant(source) && source.addend <= UINT16_MAX))) {
+        forecast->values[effects.destination] = result;
     }
 }
 

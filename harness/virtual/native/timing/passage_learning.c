@@ -51,10 +51,12 @@ static const TimingRange *range_around(const TimingRanges *all, uint32_t address
 }
 
 /* Without a base, the index stands in for it. Without either, r0 cancels itself. */
-static Guard guard_on(uint8_t base, uint8_t index, uint8_t shift) {
-    const bool has_index = index <= REGISTER_LR;
-    Guard guard = {.base = base, .index = has_index ? index : 0, .scale = has_index << shift};
-    if (base > REGISTER_LR) {
+static Guard guard_on(Foreseen value) {
+    const bool has_index = value.index != NO_REGISTER;
+    Guard guard = {.base = value.origin,
+                   .index = has_index ? value.index : 0,
+                   .scale = has_index << value.shift};
+    if (value.origin == NO_REGISTER) {
         guard.base = guard.index;
         guard.scale--;
     }
@@ -93,15 +95,13 @@ static void pin(Plan *plan, Slack *slack, const Planned *access) {
 static bool plan_access(Keeper *keeper, Plan *plan, const Forecast *forecast, Planned *access,
                         bool closes) {
     const Instruction *const instruction = &access->instruction;
-    const Foreseen base = forecast->values[instruction->base];
-    const Foreseen index = forecast->values[instruction->index];
-    const Guard guard = guard_on(base.origin, index.origin, instruction->shift);
+    const Foreseen foreseen = forecast_address(forecast, instruction);
+    const Guard guard = guard_on(foreseen);
     Slack own = {.guard = guard, .below = UINT32_MAX, .above = UINT32_MAX};
     own.value = guarded_value(&keeper->model.machine, &guard, false);
-    const uint32_t address = access->address =
-        own.value + base.addend + (index.addend << instruction->shift) + instruction->offset;
+    const uint32_t address = access->address = own.value + foreseen.addend;
     const uint32_t bytes = instruction->width * (is_multiple(instruction) ? instruction->count : 1);
-    const bool is_fixed = base.origin > REGISTER_LR && index.origin > REGISTER_LR;
+    const bool is_fixed = is_constant(foreseen);
     const Region region = region_at(&keeper->model.machine, address);
     const PassageMemory *const memory = &keeper->passages.memory;
     const TimingRange *const private = range_around(&memory->private, address, bytes);
