@@ -6,7 +6,6 @@
 #include "burst.h"
 
 #define OPCODE_CPS 0xB6
-#define OPCODE_CPSID_I 0xB672
 #define OPCODE_MSR 0xF380
 #define SPECIAL_PRIMASK 16
 
@@ -111,11 +110,13 @@ static void note_control_instruction(Board *board, uint32_t pc) {
         it_block_begin(board, pc + 2, opcode & 0xFF);
     } else if (admission_hint_at(board, pc) == HINT_SEV) {
         board->core.has_event = true;
-    } else if (opcode != OPCODE_CPSID_I) {
+    } else {
         const bool is_primask = (opcode & 0xFFF0) == OPCODE_MSR &&
                                 (halfword_at(board, pc + 2) & 0xFF) == SPECIAL_PRIMASK;
         board->core.needs_trimming = opcode >> 8 != OPCODE_CPS && !is_primask;
-        core_look_up(board); /* CPSIE or MSR may unmask an interrupt */
+        if (board->core.needs_trimming || nvic_has_requests(board)) { /* which it may unmask */
+            core_look_up(board);
+        }
     }
 }
 

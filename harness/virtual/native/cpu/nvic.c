@@ -74,8 +74,12 @@ unsigned nvic_most_urgent(const Board *board) {
     return most_urgent_of(nvic, nvic->pending & nvic->enabled & ~masked);
 }
 
+bool nvic_has_requests(const Board *board) {
+    return board->nvic.pending & board->nvic.enabled;
+}
+
 unsigned nvic_due(Board *board, bool ignore_primask) {
-    if ((board->nvic.pending & board->nvic.enabled) == 0) {
+    if (!nvic_has_requests(board)) {
         return 0;
     }
     const unsigned number = nvic_most_urgent(board);

@@ -26,6 +26,7 @@ void nvic_set_enabled(Board *board, unsigned number, bool enabled);
 void nvic_activate(Board *board, unsigned number);
 void nvic_deactivate(Board *board, unsigned number);
 
+bool nvic_has_requests(const Board *board); /* pending and enabled, though perhaps masked */
 bool nvic_is_enabled(const Board *board, unsigned number);
 bool nvic_is_pending(const Board *board, unsigned number);
 bool nvic_is_active(const Board *board, unsigned number);

@@ -5,6 +5,7 @@
 #include "model.h"
 
 #define BX_LR 0x4770
+#define CPSID_I 0xB672
 
 /* The values of NZCV for which each flag is set. */
 enum {
@@ -47,9 +48,10 @@ static Decoded decode(const Cutter *cutter, uint32_t pc) {
     const uint32_t halfwords = read_halfwords(cutter->flash + 2 * halfword);
     const Instruction instruction = decode_instruction(pc, halfwords);
     const Effects effects = decode_effects(&instruction, halfwords);
-    const bool is_alone = (cutter->cuts[halfword] & CUT_BEFORE) ||
-                          instruction.kind == KIND_CONTROL || instruction.kind == KIND_DIVIDE ||
-                          is_exclusive(&instruction) || replaces_stack(effects);
+    const bool may_unmask = instruction.kind == KIND_CONTROL && (uint16_t)halfwords != CPSID_I;
+    const bool is_alone = (cutter->cuts[halfword] & CUT_BEFORE) || may_unmask ||
+                          instruction.kind == KIND_DIVIDE || is_exclusive(&instruction) ||
+                          replaces_stack(effects);
     const bool is_plain = !is_alone && !effects.reads_pc;
     const bool is_movable = is_plain && instruction.branch == BRANCH_NONE;
     const bool closes = !is_movable || (cutter->cuts[halfword] & CUT_AFTER);
