@@ -1,6 +1,5 @@
 /* The reference firmware: the agent on a USART, and nothing else. */
 #include "clock.h"
-#include "crc.h"
 #include "hil_agent.h"
 #include "uart.h"
 
@@ -27,9 +26,7 @@ int main(void) {
         .stack_bottom = _stack_bottom,
         .stack_top = _estack,
         .decoder = &HIL_DECODER,
-        .crc32 = crc_of_words,
     };
-    crc_start();
     uart_start();
     hil_agent_start(&config);
     for (;;) {

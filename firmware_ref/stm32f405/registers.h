@@ -27,7 +27,6 @@
 #define RCC_CFGR_SWS_SHIFT 2
 #define RCC_CFGR_PPRE1_SHIFT 10
 #define RCC_CFGR_PPRE2_SHIFT 13
-#define RCC_AHB1ENR_CRCEN (1u << 12)
 #define RCC_APB1ENR_PWREN (1u << 28)
 
 #define PWR_CR REGISTER(0x40007000u)
@@ -38,10 +37,6 @@
 #define PWR_CR_ODSWEN (1u << 17)
 #define PWR_CSR_ODRDY (1u << 16)
 #define PWR_CSR_ODSWRDY (1u << 17)
-
-#define CRC_DR REGISTER(0x40023000u)
-#define CRC_CR REGISTER(0x40023008u)
-#define CRC_CR_RESET (1u << 0)
 
 #define FLASH_ACR REGISTER(0x40023C00u)
 #define FLASH_ACR_LATENCY 7u

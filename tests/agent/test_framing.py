@@ -4,6 +4,7 @@ import ctypes
 import random
 import struct
 import subprocess
+import zlib
 
 import pytest
 from hypothesis import example, given
@@ -71,6 +72,24 @@ def test_the_encoders_agree(host_agent, message):
     assert encode_in_c(host_agent.library, message) == frame
     assert len(message.body) + FRAME_OVERHEAD <= len(frame) <= MAX_FRAME_BYTES
     assert frame.index(0) == len(frame) - 1
+
+
+def test_the_firmware_may_bring_its_own_crc(host_agent):
+    counts = []
+
+    @ctypes.CFUNCTYPE(ctypes.c_uint32, ctypes.c_void_p, ctypes.c_size_t)
+    def crc_of_words(words, count):
+        counts.append(count)
+        return zlib.crc32(ctypes.string_at(words, 4 * count))
+
+    message = Message(3, 1, 2, b"seven b")
+    host_agent.library.hil_frame_prepare(crc_of_words)
+    try:
+        frame = encode_in_c(host_agent.library, message)
+        decoded = CDecoder(host_agent.library).feed(frame)
+    finally:
+        host_agent.restart()
+    assert (frame, decoded, counts) == (encode_frame(message), [message], [3, 3])
 
 
 def test_every_length_around_the_longest_run(host_agent, new_decoder):
