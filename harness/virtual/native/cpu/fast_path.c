@@ -152,7 +152,7 @@ __attribute__((always_inline)) static inline void enter(HookedSegment *hooked, b
     } else if (!passage_look_up(timing, guess)) {
         admit_segment(board, &hooked->segment, guess);
     } else {
-        if (board->observer.is_on) {
+        if (__builtin_expect(board->observer.is_on, false)) {
             observer_step(board, hooked->segment.pc);
         }
         board->core.pc = guess->last_pc;

@@ -50,7 +50,7 @@ void line_cache_rewind(LineCache *cache, LineCacheMark mark);
 void line_cache_shorten_log(LineCache *cache);
 
 static inline void line_cache_make_room(LineCache *cache) {
-    if (cache->mark.next > LINE_CACHE_LOG - LINE_CACHE_SPARE_USES) {
+    if (__builtin_expect(cache->mark.next > LINE_CACHE_LOG - LINE_CACHE_SPARE_USES, false)) {
         line_cache_shorten_log(cache);
     }
 }

@@ -115,7 +115,7 @@ ALWAYS_INLINE void passage_take(Timing *timing, Passage *passage) {
     keeper->node = passage->to;
     timing->cycles += passage->cycles;
     __builtin_prefetch(passage_at(&keeper->passages, passage->successors[0].place)->guards);
-    if (passage->may_have_unmasked) {
+    if (__builtin_expect(passage->may_have_unmasked, false)) {
         keeper_check_mask(keeper);
     }
     if (passage->runs == 0) {
