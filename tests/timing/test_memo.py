@@ -24,7 +24,7 @@ def library():
     return loaded
 
 
-def trace(library, seed, length, code_bytes, *, remembers):
+def trace(library, seed, length, code_bytes, acr_share, *, remembers):
     """The cycle count and the notices at each step of a random walk through random code."""
     generator = random.Random(seed)
     flash = ctypes.create_string_buffer(generator.randbytes(code_bytes), FLASH_BYTES + 2)
@@ -56,23 +56,23 @@ def trace(library, seed, length, code_bytes, *, remembers):
         if chance < 0.05 or offset >= code_bytes:
             start = SRAM if chance < 0.005 else FLASH
             offset = generator.randrange(0, code_bytes, code_bytes // 8)
-        elif chance < 0.052:
+        elif chance > 1 - acr_share:
             library.timing_write_flash_acr(timing, generator.choice(CONFIGURATIONS))
-        elif chance < 0.053:
+        elif chance < 0.051:
             library.timing_enter_exception(timing, False)
-        elif chance < 0.055:
+        elif chance < 0.053:
             code[offset] = generator.randrange(256)
     return seen
 
 
 @pytest.mark.parametrize(
-    ("length", "code_bytes"),
-    [(30_000, 128), (30_000, 2048), (80_000, 65536)],
-    ids=["mostly remembered", "larger than the cache", "larger than the memo"],
+    ("length", "code_bytes", "acr_share"),
+    [(30_000, 128, 0.002), (30_000, 2048, 0.002), (80_000, 65536, 0.002), (30_000, 128, 0.2)],
+    ids=["mostly remembered", "larger than the cache", "larger than the memo", "FLASH_ACR changes"],
 )
-def test_remembering_changes_nothing(library, length, code_bytes):
-    remembered = trace(library, code_bytes, length, code_bytes, remembers=True)
-    worked_out = trace(library, code_bytes, length, code_bytes, remembers=False)
+def test_remembering_changes_nothing(library, length, code_bytes, acr_share):
+    remembered = trace(library, code_bytes, length, code_bytes, acr_share, remembers=True)
+    worked_out = trace(library, code_bytes, length, code_bytes, acr_share, remembers=False)
     differences = (n for n in range(length) if remembered[n] != worked_out[n])
     assert next(differences, None) is None
     counts = [cycles for _, cycles in remembered]

@@ -28,7 +28,7 @@ __attribute__((noinline)) static void follow_detour(Board *board, uint32_t addre
         admission_admit(board, pc);
     } else if (board->core.is_abandoning) {
         admission_attend(board, pc);
-    } else if (!is_on_detour(fast, address)) { /* it has ended with a branch */
+    } else if (!is_on_detour(fast, address)) { /* it has ended with a branch, perhaps long ago */
         fast->detour_end = 0;
         admit_one(board, address);
     } else if (pc == fast->detour_end) {
@@ -128,7 +128,6 @@ __attribute__((noinline)) static void take_singly(Board *board, const Segment *s
 __attribute__((noinline)) static void admit_segment(Board *board, Segment *segment,
                                                     const Passage *ruled_out) {
     translation_finish(board);
-    board->engine.fast_path.detour_end = 0; /* one may have ended with a branch */
     if (admission_attend(board, segment->pc)) {
         const bool is_worth_trying =
             segment->is_foreseeable && board_cycles(board) < board->core.attention;
@@ -144,10 +143,9 @@ __attribute__((noinline)) static void admit_segment(Board *board, Segment *segme
 __attribute__((always_inline)) static inline void enter(HookedSegment *hooked, bool is_plain) {
     Board *const board = hooked->board;
     Timing *const timing = hooked->timing;
-    const FastPath *const fast = &board->engine.fast_path;
     Passage *const guess = passage_guess(timing, &hooked->segment, is_plain);
     if (!guess || timing->cycles + guess->lead >= board->core.attention ||
-        (guess->notices & board->core.notices) || (fast->is_translating | fast->detour_end)) {
+        (guess->notices & board->core.notices) || board->engine.fast_path.is_translating) {
         admit_segment(board, &hooked->segment, NULL);
     } else if (!passage_look_up(timing, guess)) {
         admit_segment(board, &hooked->segment, guess);
