@@ -46,7 +46,7 @@ SEVERAL = """
     mov r0, r9; adds r0, r0, {p}; ldrh {d}, [r0] | mov r10, #3; add r10, r9; ldr {d}, [{p}, r10]
     mov r10, #1; add r11, {p}, r10, lsl #5; ldr {d}, [r11, r9]; add r11, {q}, r9, lsr #1; str {d}, [r11]
     movw r10, #0xBFD0; movt r10, #0x2001; add r10, r10, r9, lsl #3; ldr {d}, [r10]
-    mov r10, #1; ldr {d}, [{p}, r10, lsl #2]
+    movw r10, #1; ldr {d}, [{p}, r10, lsl #2]
     .rept 40; ror r0, #1; .endr; ldr r5, ={buffer}; ldr r10, =in_sram; blx r10
     .rept 40; ror r0, #1; .endr; ldr r10, ={buffer}; ldrex {d}, [r10]; clrex
     ldr r10, =0x40023C00; ldr r11, [r10]; mov lr, #0x1800; str lr, [r10]; str r11, [r10]

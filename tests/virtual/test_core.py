@@ -29,6 +29,8 @@ NOTES = {
     "exclusive_monitor": [0, 1, 1, 1],
     "refused_store_in_it_block": [1, 6, 0],
     "dropped_fpu_context": [0xFFFF_FFE9, 4, 0xFFFF_FFF9, 0],
+    "fpu_context_behind_skipped_use": [4],
+    "fpu_context_on_second_pass": [0, 0x2000_0000],
     "base_priority": [0x50, 0x50, 0x40, 0x40, 0xF0],
     "tickless_idle": [500, 0, 1, 100, 1, 1],
 }

@@ -57,6 +57,29 @@ TRIAL(dropped_fpu_context) {
     note(read_control());
 }
 
+/* The first use of the FPU begins a context, whatever an IT block has skipped before it. */
+TRIAL(fpu_context_behind_skipped_use) {
+    uint32_t control;
+    enable_fpu();
+    __asm__ volatile("cmp r0, r0; it ne; vmovne s0, r0; vmov s0, r0; mrs %0, control"
+                     : "=r"(control)::"s0", "cc");
+    note(control);
+}
+
+/* The same code first skips its use of the FPU and then makes it; the comparison must last. */
+TRIAL(fpu_context_on_second_pass) {
+    enable_fpu();
+    for (volatile uint32_t pass = 0; pass < 2; pass++) {
+        uint32_t status;
+        __asm__ volatile("movs %0, #0; msr control, %0; isb; cmp %1, #1; itt eq; vmoveq s0, %1\n"
+                         "vcmpeq.f32 s0, #0; b 1f; 1: vmrs %0, fpscr"
+                         : "=&l"(status)
+                         : "l"(pass)
+                         : "s0", "cc");
+        note(status);
+    }
+}
+
 /* BASEPRI has as many bits as a priority, and BASEPRI_MAX only ever raises it. */
 TRIAL(base_priority) {
     static const uint8_t WRITTEN[] = {0x50, 0x60, 0x40, 0};

@@ -56,6 +56,7 @@ static void trim_registers(Board *board) {
     trim(board, UC_ARM_REG_SP, ~3u);
     trim(board, UC_ARM_REG_MSP, ~3u);
     trim(board, UC_ARM_REG_PSP, ~3u);
+    scb_note_control(board);
     board->core.needs_trimming = false;
 }
 

@@ -43,7 +43,7 @@ typedef struct {
     bool has_retired; /* an instruction, since the debugger last asked */
     bool is_abandoning;
     bool has_reservation; /* no exception has begun or ended since the last LDREX */
-    bool needs_trimming;  /* the last instruction may have written BASEPRI or a stack pointer */
+    bool needs_trimming;  /* the last instruction may have written a special register, or SP */
     uint32_t saved_registers[16 + 32 + 3];
     uint64_t halted_cycles;
     uint64_t slept_cycles;

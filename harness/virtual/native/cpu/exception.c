@@ -49,10 +49,25 @@ static bool store_fpu(Board *board, uint32_t address) {
     return store_words(board, address, words, FPU_WORDS);
 }
 
+/* The emulator does this too, but only in a block's first FPU instruction, even if an IT skips it.
+ * And the block that it goes on to is the one that suited the outcome of its first run. */
+static void begin_fpu_context(Board *board) {
+    const uint32_t control = engine_read(board, UC_ARM_REG_CONTROL);
+    engine_set_mode(board, engine_read(board, UC_ARM_REG_IPSR), control | CONTROL_FPCA);
+    engine_write(board, UC_ARM_REG_FPSCR, 0);
+    scb_note_control(board);
+    if (it_block_holds(board, board->core.pc)) {
+        memory_remap(board); /* which makes it choose again */
+    }
+}
+
 void exception_prepare_fpu(Board *board) {
     if (board->scb.fpu_control & FPCCR_LSPACT) {
         store_fpu(board, board->scb.fpu_frame);
         scb_set_lazy_stacking(board, false);
+    }
+    if (board->scb.lacks_fpu_context) {
+        begin_fpu_context(board);
     }
 }
 

@@ -62,6 +62,7 @@ void execute(Board *board) {
     core->stop = STOP_BY_ITSELF;
     core->has_retired = true;
     core_look_up(board);
+    scb_note_control(board);
     translation_prepare(board);
     board->engine.api.emu_start(board->engine.handle, start, 0, 0, 0);
     burst_catch_up(board);

@@ -62,7 +62,8 @@ bool scb_stores_are_precise(const Board *board) {
 static void choose_notices(Board *board) {
     const Scb *const scb = &board->scb;
     const bool fpu_is_free = FIELD(scb->coprocessor_access, 20, 2) == 3 &&
-                             !(scb->fpu_control & FPCCR_LSPACT) && scb->fpu_starts_after == 0;
+                             !(scb->fpu_control & FPCCR_LSPACT) && scb->fpu_starts_after == 0 &&
+                             !scb->lacks_fpu_context;
     board->core.notices = TIMING_ALIGNMENT_FAULT | TIMING_CONTROLS | TIMING_EXCLUSIVE |
                           (fpu_is_free ? 0 : TIMING_USES_FPU) |
                           (scb->configuration & CCR_UNALIGN_TRP ? TIMING_UNALIGNED : 0) |
@@ -77,6 +78,11 @@ bool scb_grants_fpu(Board *board) {
     board->scb.fpu_starts_after = 0;
     choose_notices(board);
     return !is_too_early && (access == 3 || (access == 1 && engine_is_privileged(board)));
+}
+
+void scb_note_control(Board *board) {
+    board->scb.lacks_fpu_context = !(engine_read(board, UC_ARM_REG_CONTROL) & CONTROL_FPCA);
+    choose_notices(board);
 }
 
 void scb_set_lazy_stacking(Board *board, bool outstanding) {

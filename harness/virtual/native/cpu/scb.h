@@ -36,12 +36,15 @@ typedef struct {
     uint32_t fpu_control;
     uint32_t fpu_frame;
     uint32_t fpu_default_status;
+    bool lacks_fpu_context; /* CONTROL.FPCA is clear */
 } Scb;
 
 extern const Device scb_device;
 
 /* Whether the present instruction may use the FPU. */
 bool scb_grants_fpu(Board *board);
+/* CONTROL may have changed. */
+void scb_note_control(Board *board);
 bool scb_stores_are_precise(const Board *board);
 void scb_set_lazy_stacking(Board *board, bool outstanding);
 
