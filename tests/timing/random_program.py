@@ -41,10 +41,12 @@ SEVERAL = """
     it {condition}; bl{condition} leaf | it {condition}; b{condition} 1f; nop; 1: | wfi
     bl early | ldr lr, =leaf; it {condition}; blx{condition} lr | bl in_sram_through_stack
     ldr r10, =table; and r11, {d}, #8; add r10, r11; ldr {d}, [r10, #4]; ldrd {e}, {f}, [r10, #8]
-    ldr r10, =table; ldrb r11, [{p}]; ldrh {d}, [r10, r11] | ldr r10, =0x40026088; ldr {d}, [r10, #4]
+    ldr r10, =table; ldrb r11, [{p}]; ldrh {d}, [r10, r11]
+    ldr r10, =0x40026088; ldr {d}, [r10, #4]
     add r10, {p}, r9, lsl #2; ldr {d}, [r10, #4]; add r10, r9; strb {d}, [r10]
     mov r0, r9; adds r0, r0, {p}; ldrh {d}, [r0] | mov r10, #3; add r10, r9; ldr {d}, [{p}, r10]
-    mov r10, #1; add r11, {p}, r10, lsl #5; ldr {d}, [r11, r9]; add r11, {q}, r9, lsr #1; str {d}, [r11]
+    mov r10, #1; add r11, {p}, r10, lsl #5; ldr {d}, [r11, r9]
+    add r11, {q}, r9, lsr #1; str {d}, [r11]
     movw r10, #0xBFD0; movt r10, #0x2001; add r10, r10, r9, lsl #3; ldr {d}, [r10]
     movw r10, #1; ldr {d}, [{p}, r10, lsl #2]
     .rept 40; ror r0, #1; .endr; ldr r5, ={buffer}; ldr r10, =in_sram; blx r10
