@@ -44,9 +44,8 @@ typedef struct {
     uint32_t detour_end; /* 0 for no detour */
     uint32_t next_fetch;
     uint32_t segment_count;
-    HookRecord *hook; /* NULL if it is not understood */
-    uc_cb_hookcode_t
-        access_hook; /* marks an access within a segment, if stop checks are left out */
+    HookRecord *hook;                       /* NULL if it is not understood */
+    uc_cb_hookcode_t access_hook;           /* NULL unless stop checks are left out */
     bool dma_pages[RAM_BYTES / PAGE_BYTES]; /* that DMA has ever been set to use */
     Cutter cutter;
     HookedSegment segments[MOST_SEGMENTS];

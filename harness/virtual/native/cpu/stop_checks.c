@@ -6,6 +6,7 @@
  * the hook. So one of ours stands in for that function, and sets the flag again. */
 #include "board.h"
 
+/* Marks an access within a segment, and is never built in. */
 static void on_nothing(uc_engine *handle, uint64_t address, uint32_t size, void *context) {
     (void)handle;
     (void)address;

@@ -118,6 +118,16 @@ static void wide_immediate(Effects *effects, uint32_t first, uint32_t second) {
     effects->sets_flags = code_bit(first, 4);
 }
 
+static void wide_register(Effects *effects, uint32_t first, uint32_t second) {
+    const uint32_t shift = code_bits(second, 14, 12) << 2 | code_bits(second, 7, 6);
+    const bool shifts_left = code_bits(second, 5, 4) == 0;
+    if ((first & 0xFFE0) == 0xEB00 && shifts_left && shift <= MOST_SHIFT) { /* ADD */
+        add_registers(effects, code_bits(second, 11, 8), code_bits(first, 3, 0),
+                      code_bits(second, 3, 0), shift);
+    }
+    effects->sets_flags = code_bit(first, 4);
+}
+
 Effects decode_effects(const Instruction *instruction, uint32_t halfwords) {
     const uint32_t first = halfwords & 0xFFFF;
     const uint32_t second = halfwords >> 16;
@@ -132,14 +142,9 @@ Effects decode_effects(const Instruction *instruction, uint32_t halfwords) {
     } else if ((first & 0xF800) == 0xF000 && !code_bit(second, 15)) {
         wide_immediate(&effects, first, second);
     } else if (instruction->uses_fpu) {
-        effects.sets_flags = first == 0xEEF1 && second == 0xFA10;          /* VMRS */
-    } else if ((first & 0xFE00) == 0xEA00 || (first & 0xFF80) == 0xFA00) { /* with a register */
-        const uint32_t shift = code_bits(second, 14, 12) << 2 | code_bits(second, 7, 6);
-        if ((first & 0xFFE0) == 0xEB00 && code_bits(second, 5, 4) == 0 && shift <= MOST_SHIFT) {
-            add_registers(&effects, code_bits(second, 11, 8), code_bits(first, 3, 0), /* ADD, LSL */
-                          code_bits(second, 3, 0), shift);
-        }
-        effects.sets_flags = code_bit(first, 4);
+        effects.sets_flags = first == 0xEEF1 && second == 0xFA10; /* VMRS */
+    } else if ((first & 0xFE00) == 0xEA00 || (first & 0xFF80) == 0xFA00) {
+        wide_register(&effects, first, second);
     }
     return effects;
 }
