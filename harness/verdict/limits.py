@@ -80,9 +80,11 @@ def _against(metric: str, value: float, limit: float) -> str:
 
 def _largest_error(capture: Capture, criteria: Criteria) -> str:
     recording = judged_part(capture.recording, criteria)
+    judged = {metric.partition("_")[0] for metric in criteria.limits}
+    angle = "inclination" if judged - {"recovery"} == {"inclination"} else "total"
     with np.errstate(all="ignore"):
         quaternions = capture.quaternions.astype(np.float64)
-        total = error_angles(quaternions, recording, heading=criteria.true_heading)["total"]
-    total = np.nan_to_num(total) * (1 if recording.scored is None else recording.scored)
-    worst = int(total.argmax())
-    return f"the error is largest, {total[worst]:.3g}°, at {capture.where(worst)}"
+        errors = error_angles(quaternions, recording, heading=criteria.true_heading)[angle]
+    errors = np.nan_to_num(errors) * (1 if recording.scored is None else recording.scored)
+    worst = int(errors.argmax())
+    return f"the error is largest, {errors[worst]:.3g}°, at {capture.where(worst)}"
