@@ -52,7 +52,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _draft(image: Path, folder: Path) -> int:
-    from harness.bench.image.draft import Draft
+    from harness.bench.image.draft.project import Draft
     from harness.bench.project import FILE_NAME
 
     path = folder / FILE_NAME

@@ -72,6 +72,11 @@ BUGS = {
         "accuracy",
         "mirrored axes: it takes the magnetometer's (x, -y, -z) for (x, y, z)",
     ),
+    "still_calibrating": (
+        [before_update("for (int i = 0; i < 3; i++) sample.gyr[i] *= count < 900 ? 0.5f : 1;")],
+        "accuracy",
+        "but not yet at the end of the warm-up; raise `warm_up_s`",
+    ),
     "torn": (polling(BYTE_BY_BYTE), "driver", "the two bytes of one axis are of different samples"),
     "fifo_overflow": (from_fifo(60, 12), "driver", "its FIFO of 512 bytes overflowed"),
     "partial_frame": (from_fifo(0, 10), "driver", "a partial FIFO frame read"),

@@ -12,6 +12,7 @@ from harness.bench.image.capture import Timeline
 from harness.bench.image.criteria import broken_rules, criteria_for
 from harness.bench.image.inputs import check_applies, rest_before
 from harness.bench.image.inquiry import DriverInquiry
+from harness.bench.image.settling import is_cut_short
 from harness.bench.image.subject import Image, ImageSubject
 from harness.bench.options.firmware import build_settings
 from harness.bench.options.rig import BOOT_LOADER, is_only_virtual
@@ -36,6 +37,7 @@ from harness.virtual.image.observer import CALL
 
 _FLASH_ACR = 0x4002_3C00
 _RELATIVE = "its output follows no magnetometer, so its heading counts from the start"
+_SETTLING = "its output is still settling at the end of the warm-up; raise `warm_up_s`"
 
 
 class ImageBenchRun(ImageRun, BenchRun):
@@ -149,17 +151,20 @@ class ImageBench(Bench):
             replace(capture, notes=tuple(notes), functions=functions),
             criteria_for(subject, asked, self.goldens.choose(filter, {}, {}), strict),
             Whole(source.digest(), warm_up_s, loop.figures, judged),
-            fault=partial(self._fault, filter, judged),
+            fault=partial(
+                self._fault, filter, judged, asked.synthetic and is_cut_short(subject, outcome)
+            ),
         )
         run.profile, run.scenario, run.at_each_sample = profile, asked, timeline.at_each_sample()
         run.record(*broken_rules(subject, outcome))
         return run
 
-    def _fault(self, name: str, loop: Verdict) -> str | None:
+    def _fault(self, name: str, loop: Verdict, is_settling: bool) -> str | None:
         inquiry = self._inquiries[name]
         if cause := "; ".join(inquiry.faults) or loop.cause:
             return cause
-        return "; ".join(inquiry.accelerometer_scale + inquiry.doubts) if inquiry.doubts else None
+        doubts = inquiry.doubts or [_SETTLING] * is_settling
+        return "; ".join(inquiry.accelerometer_scale + doubts) if doubts else None
 
     def _describe(self, subject: ImageSubject) -> Setup:
         image, firmware = self.image, self.image.firmware

@@ -69,11 +69,13 @@ def _misfit(scenario: Scenario, deliveries: Mapping[str, Delivery]) -> str | Non
     return None
 
 
-def turn(angle_deg: float, axis: object, seconds: float, start: Mapping[str, float]) -> Recording:
+def turn(
+    angle_deg: float, axis: object, seconds: float, start: Mapping[str, float], rest_s: float = 0.15
+) -> Recording:
     """A turn as ideal sensors feel it, and a moment for the output to catch up."""
     motion = [
         {"kind": "turn", "duration": seconds, "angle": f"{angle_deg} deg", "axis": axis},
-        {"kind": "rest", "duration": 0.15},
+        {"kind": "rest", "duration": rest_s},
     ]
     attitude = {name: f"{degrees} deg" for name, degrees in start.items()}
     return Scenario("turn", rate=400, start=attitude, motion=motion).recording()

@@ -1,14 +1,18 @@
 """Further runs of an image, made once, to find out why it has failed."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from harness.bench.image.inputs import rest_in, turn
+from harness.bench.image.player import Stretch
 from harness.bench.image.scales import accelerometer_mismatch
+from harness.bench.image.settling import await_stillness, settle
 from harness.bench.image.subject import ImageSubject
+from harness.core.arrays import Floats
 from harness.core.errors import HilError
 from harness.readers.axes import to_text
 from harness.sensors import make_sensor
@@ -19,6 +23,16 @@ _STARTS = ({"yaw": 40, "roll": 29, "pitch": -14}, {"yaw": -65, "roll": -16, "pit
 """Degrees. Each axis has another share of gravity and of the field, so no swap goes unseen."""
 _TURN_DEG, _TURN_S = 20.0, 0.25
 """Within the narrowest usual range, 250°/s, and too short for a filter to correct much."""
+_WAITS_S = (4.0, 4.0, 4.0, 4.0)
+
+
+class _Trial(NamedTuple):
+    attitude: Floats
+    acc: Floats
+    mag: Floats
+    before: list[Stretch]
+    turns: list[Floats]
+    """The raw outputs through each."""
 
 
 class DriverInquiry:
@@ -28,30 +42,62 @@ class DriverInquiry:
         self._subject = subject
         self.turning_outputs = np.zeros((0, 4))
         """The raw outputs on the trials, once they are made."""
+        self.ready_s: float | None = None
+        """When it followed their turns, if it did not at first."""
+        self._knows_north = subject.uses_field and subject.settings.heading == "north"
 
     @cached_property
     def reading(self) -> Reading | None:
         """How the firmware takes its sensors; None if it does not get through the trials."""
-        subject, turns, rests, outputs = self._subject, [], [], []
-        if subject.settings.lacks_yaw:
+        if self._subject.settings.lacks_yaw:
             return None
         try:
-            for start, axes in zip(_STARTS, ("xyz", "x"), strict=True):
-                for axis in axes:
-                    motion = turn(_TURN_DEG, axis, _TURN_S, start)
-                    assert motion.truth is not None
-                    rest = rest_in(motion.truth[0], subject.image.settings.warm_up_s)
-                    turns.append(subject.run(rest, motion).outputs)
-                rests.append(motion)
-                outputs.append(turns[-1][0])
+            return self._read(self._first_trial(), self._trial(_STARTS[1], "x"))
         except HilError:
             return None
-        self.turning_outputs = np.concatenate(turns)
-        acc, mag = (np.array([getattr(e, name)[0] for e in rests]) for name in ("acc", "mag"))
-        knows_north = subject.uses_field and subject.settings.heading == "north"
-        angle, field = math.radians(_TURN_DEG), mag if knows_north else None
-        evidence = Evidence(turns[:3], angle, np.array(outputs), acc, field)
-        return best_reading(evidence, subject.settings.convention)
+
+    def _first_trial(self) -> _Trial:
+        """A firmware that is still calibrating may follow a turn badly, so it gets more time."""
+        trial = first = self._trial(_STARTS[0], "xyz")
+        player = self._subject.image.player
+        for wait_s in _WAITS_S:
+            if self._read(trial).follows_turns:
+                break
+            waited = player.play(rest_in(trial.attitude, wait_s), 0.0)
+            trial = self._trial(_STARTS[0], "xyz", [*trial.before, waited])
+        if trial is not first and self._read(trial).follows_turns:
+            self.ready_s = trial.before[-1].end
+            settled = await_stillness(self._subject, trial.attitude, trial.before)
+            first = self._trial(_STARTS[0], "xyz", settled.stretches)
+        self.turning_outputs = np.concatenate(first.turns)
+        return first
+
+    def _trial(
+        self, start: Mapping[str, float], axes: str, before: list[Stretch] | None = None
+    ) -> _Trial:
+        """A turn about each axis from one moment, at which the board is then left."""
+        subject, circuit = self._subject, self._subject.image.player.circuit
+        motions = [turn(_TURN_DEG, axis, _TURN_S, start) for axis in axes]
+        truth, acc, mag = motions[0].truth, motions[0].acc, motions[0].mag
+        assert truth is not None
+        assert mag is not None
+        before = before or settle(subject, truth[0], self.ready_s or 0.0).stretches
+        snapshot, turns = circuit.snapshot(), []
+        for motion in motions:
+            turns.append(subject.go_on(before, motion).outputs)
+            circuit.restore(snapshot)
+        return _Trial(truth[0], acc[0], mag[0], before, turns)
+
+    def _read(self, *trials: _Trial) -> Reading:
+        settings = self._subject.settings
+        evidence = Evidence(
+            turns=trials[0].turns,
+            angle=math.radians(_TURN_DEG),
+            at_rest=np.array([each.turns[0][0] for each in trials]),
+            acc=np.array([each.acc for each in trials]),
+            mag=np.array([each.mag for each in trials]) if self._knows_north else None,
+        )
+        return best_reading(evidence, settings.convention)
 
     def mountings(self, reading: Reading) -> Iterator[tuple[set[str], str | None]]:
         """For each sensor, what it measures, and any other `axes` that the firmware assumes."""
@@ -73,6 +119,11 @@ class DriverInquiry:
         if (reading := self.reading) is None:
             return []
         faults = []
+        if self.ready_s:
+            faults.append(
+                f"it follows a turn {self.ready_s:.0f} s after power-on, but not yet at the end of "
+                "the warm-up; raise `warm_up_s`"
+            )
         if reading.keys:
             keys = " and ".join(f"`{each}`" for each in reading.keys)
             faults.append(f"its output has another convention; if that is meant, declare {keys}")
@@ -84,11 +135,25 @@ class DriverInquiry:
         return faults + ([self._explain_gain(reading.gain)] if reading.has_wrong_gain else [])
 
     @property
+    def lasting_faults(self) -> list[str]:
+        """Those that no key of the project file takes away."""
+        if (reading := self.reading) is None:
+            return []
+        unmounted = (measured for measured, axes in self.mountings(reading) if not axes)
+        faults = [each for measured in unmounted for each in reading.axis_faults(measured)]
+        return faults + ([self._explain_gain(reading.gain)] if reading.has_wrong_gain else [])
+
+    @property
     def doubts(self) -> list[str]:
         """What the trials show to be amiss, but do not explain."""
         if (reading := self.reading) is None:
             return []
         if reading.axes["gyr"] is None:
+            if 0 < len(reading.ignored) < 3:
+                axes = " or ".join(reading.ignored)
+                return [
+                    f"the output does not follow a turn about {axes}; check what the filter is fed"
+                ]
             if not reading.gain > GAIN_TOLERANCE:
                 return [
                     "the output does not follow a turn; check that it is the right variable, and "
@@ -96,11 +161,14 @@ class DriverInquiry:
                 ]
             return ["the output does not turn as the gyroscope does; check each axis's two bytes"]
         if reading.axes["acc"] is None:
-            return ["it has not found the vertical by the end of the warm-up; raise `warm_up_s`"]
+            return [
+                "started at a tilt, it does not find the vertical; check the accelerometer's "
+                "bytes, and that no calibration at boot takes the board to be level"
+            ]
         if "mag" in reading.axes and reading.axes["mag"] is None:
             return [
-                "it has not found north by the end of the warm-up; check the magnetometer's bytes "
-                'and calibration, raise `warm_up_s`, or declare `heading = "relative"`'
+                "at rest it does not find north; check the magnetometer's bytes and calibration, "
+                'or declare `heading = "relative"`'
             ]
         return []
 

@@ -1,6 +1,6 @@
 """One output of an image: where it lies, how the firmware comes up, and what it makes of motion."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -19,41 +19,49 @@ from harness.build.image.symbols import Symbols
 from harness.chips import Microcontroller
 from harness.core import quaternion
 from harness.core.arrays import Floats
-from harness.core.errors import FirmwareError, HilError, InputError, RigError
+from harness.core.errors import FirmwareError, HilError, InputError, RigError, suggest
 from harness.core.recording import Recording
 from harness.sensors import SensorFinding
-from harness.virtual.findings import Finding
+from harness.sensors.record import RULES as SENSOR_RULES
+from harness.virtual.findings import RULES, Finding
 from harness.virtual.image.observer import CALL, MOST_WORDS
 
 LEVEL = np.array([1.0, 0.0, 0.0, 0.0])
-_FAULT_HANDLERS = range(3, 7)
+FAULT_HANDLERS = range(3, 7)
+_RULES = {*RULES, *SENSOR_RULES}
 _STILL_STARTING = "if it is still calibrating, raise `warm_up_s`"
 _NOT_STARTING = "check `crystal_mhz` and each sensor's `chip`, or raise `warm_up_s`"
 _FIELD_TURN, _FIELD_S, _UNMOVED = np.radians(3.0), 2.0, np.radians(0.003)
 """A heading that follows the field with a time constant of half an hour moves more."""
 
 
+def place_in(firmware: Firmware, address: int) -> str:
+    """An instruction's function and source line, or else its address."""
+    parts = (firmware.function_at(address), firmware.source_line(address))
+    return ", ".join(filter(None, parts)) or f"0x{address:08X}"
+
+
 class Image:
     """A firmware with its sensors, on a virtual board."""
 
     def __init__(
-        self, firmware: Firmware, chip: Microcontroller, settings: ImageSettings, project: Path
+        self,
+        firmware: Firmware,
+        chip: Microcontroller,
+        settings: ImageSettings,
+        project: Path,
+        symbols: Symbols | None = None,
     ) -> None:
         self.firmware, self.chip, self.settings, self.project = firmware, chip, settings, project
-        self.symbols = Symbols(firmware)
+        self.symbols = symbols or Symbols(firmware)
         self.player = Player(firmware, chip, settings, project)
         self.level_rest = rest_in(LEVEL, settings.warm_up_s)
-
-    def place(self, address: int) -> str:
-        """An instruction's function and source line, or else its address."""
-        parts = (self.firmware.function_at(address), self.firmware.source_line(address))
-        return ", ".join(filter(None, parts)) or f"0x{address:08X}"
 
     def tell(self, finding: Finding | SensorFinding) -> str:
         """A finding, placed in the source if it has a place."""
         if isinstance(finding, SensorFinding):
             return str(finding) if finding.fatal else f"{finding.message} [{finding.rule}]"
-        return f"{finding.message} [{finding.rule}, in {self.place(finding.pc)}]"
+        return f"{finding.message} [{finding.rule}, in {place_in(self.firmware, finding.pc)}]"
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,6 +84,11 @@ class ImageSubject:
 
     def __init__(self, image: Image, name: str, settings: FilterSettings) -> None:
         self.image, self.name, self.settings = image, name, settings
+        for rule in sorted(settings.tolerate.keys() - _RULES):
+            raise InputError(
+                f"{image.project}: filter.{name}.tolerate: there is no rule '{rule}'; "
+                f"{suggest(rule, sorted(_RULES))}"
+            )
         self.watch = self._locate()
         self.first_boot = image.player.boot(self.watch, image.level_rest)
         self.clock_hz = int(self.first_boot.totals.clock_hz)
@@ -86,9 +99,17 @@ class ImageSubject:
         self, rest: Recording, motion: Recording, progress: Callable[[float], None] | None = None
     ) -> Outcome:
         """Warm up, then move. FirmwareError if the firmware crashes or gives no output."""
-        boot = self.image.player.boot(self.watch, rest)
+        return self.go_on([self.image.player.boot(self.watch, rest)], motion, progress)
+
+    def go_on(
+        self,
+        before: Sequence[Stretch],
+        motion: Recording,
+        progress: Callable[[float], None] | None = None,
+    ) -> Outcome:
+        """Move from where the board is, which is the end of these stretches from power-on."""
         played = self.image.player.play(motion, min(4 * self.period, 1.0), progress)
-        return Outcome(boot, played, self._updates(boot, played))
+        return Outcome(before[0], played, self._updates(*before, played))
 
     @cached_property
     def uses_field(self) -> bool:
@@ -148,7 +169,7 @@ class ImageSubject:
         last = stretches[-1]
         updates = find_updates(stretches, self.watch, self.clock_hz)
         has_some = updates is not None and (updates.starts >= last.start).sum() > 1
-        if updates is None or not has_some or last.totals.exception in _FAULT_HANDLERS:
+        if updates is None or not has_some or last.totals.exception in FAULT_HANDLERS:
             raise self._failure(last, is_boot=len(stretches) == 1)
         return updates
 
@@ -157,7 +178,7 @@ class ImageSubject:
         image, circuit = self.image, self.image.player.circuit
         gyr = stretch.deliveries.get("gyr")
         is_read = gyr is not None and len(gyr.read_at) > 3
-        has_crashed = stretch.totals.exception in _FAULT_HANDLERS
+        has_crashed = stretch.totals.exception in FAULT_HANDLERS
         if (
             is_boot
             and not has_crashed
@@ -171,7 +192,7 @@ class ImageSubject:
             told = [f"the firmware does not keep calling {self.settings.function} during {when}"]
         else:
             told = [f"the firmware does not keep reading a gyroscope during {when}"]
-        told.append(f"it ends up in {image.place(stretch.totals.pc)}")
+        told.append(f"it ends up in {place_in(image.firmware, stretch.totals.pc)}")
         told += [image.tell(e) for e in stretch.findings if e.fatal or isinstance(e, SensorFinding)]
         if is_boot and not has_crashed:
             told += [] if is_read else [describe_traffic(circuit.traffic)]

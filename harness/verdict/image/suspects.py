@@ -45,6 +45,8 @@ class Reading:
     gain: float
     axes: dict[str, Floats | None]
     """From the board's axes to those that it takes; None if no swap explains the output."""
+    ignored: str
+    """The axes about which a turn does not move the output."""
 
     def mounting(self, sensors: Collection[str]) -> Floats | None:
         """The turn that these have in common, as far as is known, if a chip can lie so."""
@@ -56,6 +58,11 @@ class Reading:
     @property
     def has_wrong_gain(self) -> bool:
         return self.axes["gyr"] is not None and abs(self.gain - 1) > GAIN_TOLERANCE
+
+    @property
+    def follows_turns(self) -> bool:
+        """By the right angle, though perhaps about other axes."""
+        return self.axes["gyr"] is not None and not self.has_wrong_gain
 
     @property
     def oddness(self) -> float:
@@ -85,7 +92,8 @@ def best_reading(evidence: Evidence, declared: Convention) -> Reading:
 
 def _reading(evidence: Evidence, convention: Convention, keys: list[str]) -> Reading:
     turned = np.column_stack([_turned(convention.quaternions(each)) for each in evidence.turns])
-    gain = float(np.linalg.norm(turned, axis=0).mean() / evidence.angle)
+    gains = np.linalg.norm(turned, axis=0) / evidence.angle
+    gain = float(gains.mean())
     gyr = next(
         (e for e in _MATRICES if np.abs(turned / gain / evidence.angle - e).max() < 0.3), None
     )
@@ -97,7 +105,8 @@ def _reading(evidence: Evidence, convention: Convention, keys: list[str]) -> Rea
         north = [_unit(quaternion.rotate(rest, mag @ e.T)[:, :2])[:, 0].min() for e in _MATRICES]
         best = 0 if north[0] > _NEAR else int(np.argmax(north))
         axes["mag"] = _MATRICES[best] if north[best] > _NEAR else None
-    return Reading(keys, gain, axes)
+    ignored = (axis for axis, each in zip("xyz", gains, strict=True) if each < GAIN_TOLERANCE)
+    return Reading(keys, gain, axes, "".join(ignored))
 
 
 def _turned(quaternions: Floats) -> Floats:
