@@ -118,6 +118,10 @@ class ProjectFile(Document):
                 raise ValueError(f"filter.{name}: an image's golden model must be one in Python")
             if self.image and each.settle_s:
                 raise ValueError(f"filter.{name}.settle_s: for an image, raise image.warm_up_s")
+            if self.image and each.max_rate_hz:
+                raise ValueError(
+                    f"filter.{name}.max_rate_hz: an image sets its own rate; remove it"
+                )
             stray = sorted(each.model_fields_set & OutputSettings.model_fields.keys())
             if stray and not self.image:
                 raise ValueError(f"filter.{name}.{stray[0]}: is for an [image]; add that table")

@@ -23,6 +23,17 @@ class Schema(BaseModel):
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
+    @model_validator(mode="before")
+    @classmethod
+    def _take_no_truth_for_a_number(cls, keys: object) -> object:
+        """pydantic would read `true` as 1."""
+        for key, value in keys.items() if isinstance(keys, dict) else ():
+            if isinstance(value, bool) and (field := cls.model_fields.get(key)):
+                kinds = set(_types_in(field.annotation))
+                if bool not in kinds and kinds & {int, float}:
+                    raise ValueError(f"{key}: should be a number, not {str(value).lower()}")
+        return keys
+
 
 class Document(Schema):
     """The top of a file that users write. A subclass raises the default when its format changes."""
@@ -133,11 +144,11 @@ def _explain(error: ErrorDetails, model: type[BaseModel]) -> str:
     return f"{error['msg'].replace('Input should', 'should')}, not {error['input']!r:.60}"
 
 
-def _models_in(annotation: object) -> Iterator[type[BaseModel]]:
-    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+def _types_in(annotation: object) -> Iterator[type]:
+    if isinstance(annotation, type):
         yield annotation
     for argument in get_args(annotation):
-        yield from _models_in(argument)
+        yield from _types_in(argument)
 
 
 def _keys_at(model: type[BaseModel], path: Sequence[int | str]) -> list[str]:
@@ -154,7 +165,8 @@ def _keys_at(model: type[BaseModel], path: Sequence[int | str]) -> list[str]:
             for each in models
             for name, field in each.model_fields.items()
             if (field.alias or name) == step
-            for found in _models_in(field.annotation)
+            for found in _types_in(field.annotation)
+            if issubclass(found, BaseModel)
         ]
         models = tagged or inner or models
     keys = (field.alias or name for each in models for name, field in each.model_fields.items())

@@ -4,6 +4,8 @@ import tomllib
 
 import pytest
 
+from harness.bench.image.settings import ImageSettings
+
 MISTAKES = [
     (
         '"PA4"',
@@ -30,6 +32,10 @@ MISTAKES = [
     ('"cdoe"', '"host"', "must be one in Python"),
     ("crystal_mhz = 8", 'high = ["PZ1"]', "image.high: "),
     ("rate_hz", "settle_s", "for an image, raise image.warm_up_s"),
+    ("= 512", "= true", "filter.app: budget_stack_bytes: should be a number, not true"),
+    ("rate_hz", 'euler_unit = "rad"\nrate_hz', "euler_unit: has no effect on a quaternion"),
+    ("rate_hz", "max_rate_hz", "max_rate_hz: an image sets its own rate"),
+    ("rate_hz", 'tolerate = { spi_mode = "x" }\nrate_hz', "did you mean 'spi-mode'"),
     ("build/app.elf", "app.elf", "app.elf: no such file"),
 ]
 
@@ -63,6 +69,13 @@ def test_only_the_virtual_board_runs_an_image(example, words):
     done = example.check("level_and_still", *words)
     assert done.status == 2
     assert "an [image]" in done.text
+
+
+def test_an_address_may_be_text_and_one_pin_needs_no_list():
+    sensor = {"chip": "bmi088", "bus": "I2C1", "address": {"gyr": "0x69"}}
+    image = ImageSettings(path="app.elf", high="PC13", sensor=[sensor])
+    assert image.high == ("PC13",)
+    assert (image.sensor[0].bus, image.sensor[0].address) == ("i2c1", {"gyr": 0x69})
 
 
 def test_keys_of_an_image_need_one(example):

@@ -1,9 +1,11 @@
 """The keys of imu-hil.toml that concern an image without the agent."""
 
+import re
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
 from pydantic import (
+    AfterValidator,
     BeforeValidator,
     Field,
     NonNegativeFloat,
@@ -30,6 +32,14 @@ def _as_list(value: object) -> object:
     return _as_text(value if isinstance(value, list | tuple) else [value])
 
 
+def _as_number(value: object) -> object:
+    """An I2C address may be written as text."""
+    if isinstance(value, dict):
+        return {name: _as_number(each) for name, each in value.items()}
+    is_hex = isinstance(value, str) and re.fullmatch("0[xX][0-9a-fA-F]{1,8}", value)
+    return int(str(value), 16) if is_hex else value
+
+
 Expressions = Annotated[tuple[str, ...], BeforeValidator(_as_list)]
 
 
@@ -37,8 +47,8 @@ class SensorSettings(Schema):
     """An `[[image.sensor]]` table."""
 
     chip: str
-    bus: str | None = None
-    address: int | dict[str, int] | None = None
+    bus: Annotated[str, AfterValidator(str.lower)] | None = None
+    address: Annotated[int | dict[str, int] | None, BeforeValidator(_as_number)] = None
     scl: str | None = None
     sda: str | None = None
     sck: str | None = None
@@ -71,7 +81,7 @@ class ImageSettings(Schema):
     """The microcontroller, if the image's vector table does not tell."""
     crystal_mhz: float = Field(default=8, ge=4, le=26)
     warm_up_s: float = Field(default=5, ge=0.1, le=600)
-    high: tuple[str, ...] = ()
+    high: Annotated[tuple[str, ...], BeforeValidator(_as_list)] = ()
     """Inputs that the board pulls up, such as buttons."""
     sensor: tuple[SensorSettings, ...]
 
@@ -110,6 +120,11 @@ class OutputSettings(Schema):
             raise ValueError("quaternion: give one expression, or four for w, x, y and z")
         if len(self.euler) > 3:
             raise ValueError("euler: give one expression, or one each for roll, pitch and any yaw")
+        for key in sorted(self.model_fields_set):
+            if self.quaternion and key.startswith("euler_"):
+                raise ValueError(f"{key}: has no effect on a quaternion; remove it")
+            if self.euler and key.startswith("quaternion_"):
+                raise ValueError(f"{key}: has no effect on Euler angles; remove it")
         return self
 
     @property

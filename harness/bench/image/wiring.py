@@ -30,9 +30,7 @@ def wire(circuit: Circuit, tables: Sequence[SensorSettings], project: Path) -> N
                 raise InputError("bus: list the sensor whose auxiliary bus it is on before it")
     for number, table, sensor, pins in hosts:
         with _placed(project, number):
-            circuit.wire(
-                sensor, table.pins or str(table.bus).lower(), _selects(table, sensor), pins
-            )
+            circuit.wire(sensor, table.pins or str(table.bus), _selects(table, sensor), pins)
 
 
 @contextmanager
