@@ -33,8 +33,10 @@ __attribute__((noinline)) void mahony(float *q, ImuSample *s) {
     pull(e, north, q, 1, 0);
     for (int i = 0; i < 3; i++) r[i] = h * (s->gyr[i] + 0.4f * e[i]);
     const float next[] = {
-        q[0] - q[1] * r[0] - q[2] * r[1] - q[3] * r[2], q[1] + q[0] * r[0] + q[2] * r[2] - q[3] * r[1],
-        q[2] + q[0] * r[1] - q[1] * r[2] + q[3] * r[0], q[3] + q[0] * r[2] + q[1] * r[1] - q[2] * r[0]};
+        q[0] - q[1] * r[0] - q[2] * r[1] - q[3] * r[2],
+        q[1] + q[0] * r[0] + q[2] * r[2] - q[3] * r[1],
+        q[2] + q[0] * r[1] - q[1] * r[2] + q[3] * r[0],
+        q[3] + q[0] * r[2] + q[1] * r[1] - q[2] * r[0]};
     for (int i = 0; i < 4; i++) size += next[i] * next[i];
     for (int i = 0; i < 4; i++) q[i] = next[i] / sqrtf(size);
 }
@@ -81,16 +83,27 @@ def test_a_slow_filter_on_the_stack_is_found_and_its_mirrored_field_named(exampl
     assert "mirrored axes: it takes the magnetometer's (x, -y, z)" in notes[""]
 
 
-def test_a_filter_that_is_fed_one_axis_is_found_and_told_so(example):
-    fed = "(float[]){0, 0, sample.gyr[2]}, (float[]){0, 0, 9.8f}, (float[3]){0}"
-    keys, notes = draft(example, ("main.c", "sample.gyr, sample.acc, sample.mag", fed))
+def test_a_filter_that_begins_late_and_is_fed_one_axis_is_found_and_told_so(example):
+    """The angles begin to move within the first trial that looks for them."""
+    late = """static int count; if (++count < 170) continue;
+        roll = atan2f(sample.acc[1], sample.acc[2]); pitch = asinf(-sample.acc[0] / 9.81f);
+        cdoe_update(&filter, IMU_PERIOD, (float[]){0, 0, sample.gyr[2]}, (float[]){0, 0, 9.8f},
+            (float[3]){0});"""
+    keys, notes = draft(
+        example,
+        ("main.c", "static Cdoe", "#include <math.h>\nvolatile float roll, pitch;\nstatic Cdoe"),
+        ("main.c", UPDATE, late),
+    )
     assert keys["filter"]["app"]["quaternion"] == "filter.doe.attitude.quaternion"
     assert "does not follow a turn about x or y" in notes[""]
 
 
-def test_an_image_that_crashes_is_told_where(example):
+def test_an_image_that_crashes_is_told_where_and_is_not_overclocked(example):
+    """With 10 MHz this PLL gives 180, which a chip bears."""
     keys, notes = draft(
-        example, ("main.c", "    while (!imu", "    __builtin_trap();\nwhile (!imu")
+        example,
+        ("board.c", "(4u | 168u << 6", "(8u | 288u << 6"),
+        ("main.c", "    while (!", "__builtin_trap(); while (!"),
     )
     assert "sensor" not in keys["image"]
     assert keys["image"]["crystal_mhz"] == 8

@@ -1,6 +1,9 @@
 """Each driver or scheduling bug, planted in the example, fails with its cause named."""
 
+import numpy as np
 import pytest
+
+from harness.bench.image.updates import Readings, Updates
 
 TURN = """
 sensor = "mti670"
@@ -182,6 +185,15 @@ def test_a_timer_at_the_sensors_nominal_rate_is_not_blamed_for_slipping(example)
     done = example.check("turn.toml")
     assert done.runs["turn"]["figures"]["missed_percent"] > 1
     assert done.status == 0, done.text
+
+
+@pytest.mark.parametrize(("period", "is_paced"), [(5e-3, True), (5e-3 * 1.0001, False)])
+def test_reading_on_data_ready_sets_no_pace_for_updates_on_a_timer(period, is_paced):
+    made, starts = np.arange(401) * 5e-3, np.arange(400) * period + 1e-3
+    gyr = Readings(made + 2e-5, made, np.zeros((len(made), 3)))
+    chosen = gyr.read_at.searchsorted(starts) - 1
+    updates = Updates(starts, None, None, None, gyr, chosen, {}, is_buffered=False)
+    assert updates.follows_pace(slice(None), 5e-3) == is_paced
 
 
 def test_an_accelerometer_scale_that_the_filter_hides_gets_a_note(example):

@@ -61,7 +61,7 @@ class DriverInquiry:
         trial = first = self._trial(_STARTS[0], "xyz")
         player = self._subject.image.player
         for wait_s in _WAITS_S:
-            if self._read(trial).follows_turns:
+            if (reading := self._read(trial)).follows_turns or reading.ignores_some_axes:
                 break
             waited = player.play(rest_in(trial.attitude, wait_s), 0.0)
             trial = self._trial(_STARTS[0], "xyz", [*trial.before, waited])
@@ -149,7 +149,7 @@ class DriverInquiry:
         if (reading := self.reading) is None:
             return []
         if reading.axes["gyr"] is None:
-            if 0 < len(reading.ignored) < 3:
+            if reading.ignores_some_axes:
                 axes = " or ".join(reading.ignored)
                 return [
                     f"the output does not follow a turn about {axes}; check what the filter is fed"

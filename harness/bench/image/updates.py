@@ -58,15 +58,20 @@ class Updates:
     def follows_pace(self, rows: slice, period: float) -> bool:
         """Whether these updates are meant to have one sample each."""
         age = self.gyr.read_at[self.chosen[rows]] - self.made_at[rows]
+        # An interrupt may fetch each sample for updates that a timer starts.
+        is_driven = not _slips(self.starts[rows] - self.made_at[rows], period)
         is_single = round(float(np.median(np.diff(self.made_at[rows]))) / period, 1) == 1
-        return bool(is_single and (is_locked(age, period) or self.is_buffered))
+        return bool(is_single and ((is_locked(age, period) and is_driven) or self.is_buffered))
 
 
 def is_locked(age: Floats, period: float) -> bool:
     """Whether readings of these ages, one to a period, keep step with their samples."""
+    return bool(np.ptp(np.percentile(age, (25, 75))) < _LOCKED * period) and not _slips(age, period)
+
+
+def _slips(age: Floats, period: float) -> bool:
     early, late = (np.median(half) for half in np.array_split(age, 2))
-    drift = abs(late - early) / (len(age) * period / 2)
-    return bool(np.ptp(np.percentile(age, (25, 75))) < _LOCKED * period and drift < _DRIFT)
+    return bool(abs(late - early) / (len(age) * period / 2) >= _DRIFT)
 
 
 def find_updates(stretches: Sequence[Stretch], watch: Watch, clock_hz: int) -> Updates | None:

@@ -65,6 +65,10 @@ class Reading:
         return self.axes["gyr"] is not None and not self.has_wrong_gain
 
     @property
+    def ignores_some_axes(self) -> bool:
+        return 0 < len(self.ignored) < 3
+
+    @property
     def oddness(self) -> float:
         """How much has to be wrong for it to be true."""
         wrong = [9 if e is None else int((e != _SAME).any()) for e in self.axes.values()]

@@ -25,12 +25,13 @@ class _Clock(NamedTuple):
     merit: int
     """The number of the chip's rules that the firmware breaks, negated."""
     is_stated: bool
+    is_in_range: bool
     round_hz: int
     hz: int
 
 
 def find_crystal(firmware: Firmware, chip: Microcontroller, symbols: Symbols) -> Crystal:
-    """The one that gives the clock which the firmware states, or else the fastest legal one."""
+    """The one that gives the clock which the firmware states, or else the fastest in its range."""
     stated = symbols.variables_called("SystemCoreClock")
 
     def clock_with(megahertz: int, longest_s: float) -> tuple[_Clock, float]:
@@ -46,12 +47,14 @@ def find_crystal(firmware: Firmware, chip: Microcontroller, symbols: Symbols) ->
         hertz = observer.take_totals().clock_hz
         claims = [int.from_bytes(circuit.read(each.address, 4), "little") for each in stated]
         round_hz = hertz * (hertz % 1_000_000 == 0)
-        return _Clock(-_broken_rules(circuit), hertz in claims, round_hz, hertz), set_at
+        is_in_range = all(each.rule != "overclocked" for each in circuit.findings)
+        merit = -_broken_rules(circuit)
+        return _Clock(merit, hertz in claims, is_in_range, round_hz, hertz), set_at
 
     # A driver may wait before it sets the clock. One run tells for how long.
     _, set_at = clock_with(_CRYSTALS_MHZ[0], _LONGEST_S)
     clocks = {each: clock_with(each, set_at)[0] for each in _CRYSTALS_MHZ}
-    best = max(clocks, key=lambda each: clocks[each][:3])
+    best = max(clocks, key=lambda each: clocks[each][:4])
     if len({each.hz for each in clocks.values()}) == 1:
         return Crystal(best, "A guess: the core's clock does not depend on the crystal.")
     alike = [each for each in clocks if clocks[each][:2] == clocks[best][:2]]

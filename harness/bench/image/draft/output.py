@@ -1,5 +1,6 @@
 """Where an unknown image keeps its orientation: the numbers that turn as the board does."""
 
+import math
 import re
 from collections import defaultdict
 from collections.abc import Callable
@@ -23,7 +24,7 @@ from harness.virtual.image.observer import CALL, Log
 
 WAITS_S = (1, 1, 2, 3, 4, 5, 7, 10)
 _TURN_DEG = 40
-_CATCH_UP_S = 1.5
+_ANGLE_S, _CATCH_UP_S = 0.6, 1.5
 """An angle is found even if only the accelerometer moves it."""
 _MOST_CANDIDATES = 8
 _ONLY_COPIES = re.compile(r"mem|__aeabi|operator|^main$")
@@ -49,21 +50,29 @@ class OutputSearch:
         self._rested = image.player.circuit.snapshot()
 
     def find(self) -> Output | None:
+        found = next(filter(None, map(self._look_after, WAITS_S)), None)
+        if found and found.candidate.key == "euler":
+            # The filter may have begun only in the course of the long trial for angles.
+            later = self._look_after(math.ceil(_ANGLE_S + _CATCH_UP_S))
+            return later if later and later.candidate != found.candidate else found
+        return found
+
+    def _look_after(self, wait_s: int) -> Output | None:
+        """Rest for so much longer, try turns, and go back to the end of the rest."""
         player, circuit = self._image.player, self._image.player.circuit
-        for wait in WAITS_S:
-            player.play(rest_in(LEVEL, wait), 0.0)
-            self._rested, level, ready_s = circuit.snapshot(), Memory(circuit), circuit.seconds
-            self._say(f"looking for numbers that follow a turn {ready_s:.0f} s after power-on")
-            turned = find_quaternions(self._names, level, self._after(self._turn), _TURN_DEG)
-            found = self._ranked(turned)
-            if not found or found[0][0].doubt:
-                named = angles.find_angles(self._names, level, self._after_turn_about)
-                sure = [(each, None) for each in named if not (found and each.doubt)]
-                found = [*sure, *found]
-            if found:
-                return Output(*found[0], [each for each, _ in found[1:]], ready_s)
-            circuit.restore(self._rested)
-        return None
+        player.play(rest_in(LEVEL, wait_s), 0.0)
+        self._rested, level, ready_s = circuit.snapshot(), Memory(circuit), circuit.seconds
+        self._say(f"looking for numbers that follow a turn {ready_s:.0f} s after power-on")
+        turned = find_quaternions(self._names, level, self._after(self._turn), _TURN_DEG)
+        found = self._ranked(turned)
+        if not found or found[0][0].doubt:
+            eulers = angles.find_angles(self._names, level, self._after_turn_about)
+            found = [*((each, None) for each in eulers if not (found and each.doubt)), *found]
+        circuit.restore(self._rested)
+        if not found:
+            return None
+        others = [each for each, _ in found[1:] if found[0][0].doubt or not each.doubt]
+        return Output(*found[0], others, ready_s)
 
     def _ranked(self, candidates: list[Candidate]) -> list[tuple[Candidate, str | None]]:
         """Each with its writer. The filter's own moves first, and its copies follow."""
@@ -109,4 +118,4 @@ class OutputSearch:
         return Memory(player.circuit)
 
     def _after_turn_about(self, axis: str) -> Memory:
-        return self._after(turn(angles.TURN_DEG, axis, 0.6, {}, _CATCH_UP_S))
+        return self._after(turn(angles.TURN_DEG, axis, _ANGLE_S, {}, _CATCH_UP_S))

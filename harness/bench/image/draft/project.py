@@ -57,9 +57,10 @@ class Draft:
         elif output := OutputSearch(image := self._boot(), say).find():
             self._declare(output)
         else:
+            end = describe_end(image.player.circuit, self._firmware)
             self._remarks.append(
                 f"No quaternion, and no roll and pitch, were found that follow a turn within "
-                f"{sum(WAITS_S)} s of power-on. {describe_end(image.player.circuit, self._firmware)}."
+                f"{sum(WAITS_S)} s of power-on. {end}."
             )
         if not self._filter.keys:
             self._filter.notes["quaternion"] = 'Name the output, as in quaternion = "state.q".'
@@ -74,6 +75,9 @@ class Draft:
         parts = [remarks, *(each.lines() for each in (self._image, *self._sensors, self._filter))]
         return "\n\n".join("\n".join(lines) for lines in parts if lines) + "\n"
 
+    def _keys(self) -> list[dict[str, Any]]:
+        return [dict(each.keys) for each in (self._image, *self._sensors, self._filter)]
+
     def _boot(self) -> Image:
         """The image on a new board, as drafted so far."""
         sensors = tuple(SensorSettings(**each.keys) for each in self._sensors)
@@ -87,8 +91,9 @@ class Draft:
         for number, sensor in enumerate(found.tables):
             self._sensors.append(table := Table("[[image.sensor]]", _keys_of(sensor)))
             if rivals := survey.rivals[number]:
-                why = ", but the image names this one" if named[sensor.chip] else ""
-                table.notes["chip"] = f"A guess: it reads {', '.join(rivals)} as well{why}."
+                is_told = named[sensor.chip] and not any(named[each] for each in rivals)
+                why = ", but the image names only this one" if is_told else ""
+                table.notes["chip"] = f"A guess: it gets as far with {', '.join(rivals)}{why}."
             if note := _lacking_interrupt(found, number):
                 table.notes["interrupt"] = note
         if left := [each for each in found.traffic if place_of(each) in found.unanswered]:
@@ -118,8 +123,9 @@ class Draft:
         self._image.set("warm_up_s", ready_s + _MARGIN_S, note)
         self._say(f"found {', '.join(candidate.expressions)}; trying its axes and conventions")
         try:
-            self._refine(self._subject())
-            self._allow_settling(self._subject())
+            before = self._keys()
+            self._refine(subject := self._subject())
+            self._allow_settling(subject if self._keys() == before else self._subject())
         except HilError as error:
             self._remarks.append(f"On a trial, {error}.")
 

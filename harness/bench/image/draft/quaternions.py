@@ -26,10 +26,10 @@ def find_quaternions(names: Names, before: Memory, after: Memory, deg: float) ->
             continue
         if texts:
             doubt = None if (old != new).all() else _PARTLY
-            found[numbers] = Candidate("quaternion", numbers, texts, doubt)
+            found[frozenset(numbers)] = Candidate("quaternion", numbers, texts, doubt)
         elif (old != new).all() and not names.of_number(numbers[0]):
             nameless = Candidate("quaternion", numbers, [by_address(numbers[0])], _NAMELESS)
-            found.setdefault(numbers, nameless)
+            found.setdefault(frozenset(numbers), nameless)
     return sorted(found.values(), key=lambda each: (None, _NAMELESS, _PARTLY).index(each.doubt))
 
 

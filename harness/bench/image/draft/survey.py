@@ -69,14 +69,14 @@ class Survey:
                 len(each.quantities),
                 len(each.announced),
                 -len(each.tables),
+                len({place_of(transfer) for transfer in each.traffic if transfer.answered}),
                 self._named[each.tables[-1].chip],
                 -len(each.findings),
                 len(each.commands(place)),
             ),
         )
         if len(found.tables) > len(best.tables):
-            reach = found.quantities, found.announced
-            alike = {e.tables[-1].chip for e in fitting if (e.quantities, e.announced) == reach}
+            alike = {e.tables[-1].chip for e in fitting if _reach(e, place) == _reach(found, place)}
             self.rivals[len(best.tables)] = sorted(alike - {found.tables[-1].chip})
         return found
 
@@ -138,6 +138,11 @@ def _goes_further(attempt: Attempt, before: Attempt, place: str) -> bool:
         or attempt.announced - known
         or (goes_on and may_be_waiting)
     )
+
+
+def _reach(attempt: Attempt, place: str) -> object:
+    """What the firmware reads or, until it reads anything, what it says."""
+    return attempt.quantities or (attempt.announced, attempt.commands(place))
 
 
 def _is_wired(signal: Signal, attempt: Attempt) -> bool:
