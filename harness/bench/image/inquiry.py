@@ -10,7 +10,7 @@ import numpy as np
 from harness.bench.image.inputs import rest_in, turn
 from harness.bench.image.player import Stretch
 from harness.bench.image.scales import accelerometer_mismatch
-from harness.bench.image.settling import await_stillness, settle
+from harness.bench.image.settling import await_stillness, boot_in
 from harness.bench.image.subject import ImageSubject
 from harness.core.arrays import Floats
 from harness.core.errors import HilError
@@ -23,7 +23,7 @@ _STARTS = ({"yaw": 40, "roll": 29, "pitch": -14}, {"yaw": -65, "roll": -16, "pit
 """Degrees. Each axis has another share of gravity and of the field, so no swap goes unseen."""
 _TURN_DEG, _TURN_S = 20.0, 0.25
 """Within the narrowest usual range, 250°/s, and too short for a filter to correct much."""
-_WAITS_S = (4.0, 4.0, 4.0, 4.0)
+_WAITS_S = (4.0, 6.0, 6.0)
 
 
 class _Trial(NamedTuple):
@@ -44,6 +44,7 @@ class DriverInquiry:
         """The raw outputs on the trials, once they are made."""
         self.ready_s: float | None = None
         """When it followed their turns, if it did not at first."""
+        self._can_settle = True
         self._knows_north = subject.uses_field and subject.settings.heading == "north"
 
     @cached_property
@@ -52,24 +53,23 @@ class DriverInquiry:
         if self._subject.settings.lacks_yaw:
             return None
         try:
-            return self._read(self._first_trial(), self._trial(_STARTS[1], "x"))
+            trials = self._first_trial(), self._trial(_STARTS[1], "x")
         except HilError:
             return None
+        self.turning_outputs = np.concatenate(trials[0].turns)
+        return self._read(*trials)
 
     def _first_trial(self) -> _Trial:
         """A firmware that is still calibrating may follow a turn badly, so it gets more time."""
         trial = first = self._trial(_STARTS[0], "xyz")
-        player = self._subject.image.player
-        for wait_s in _WAITS_S:
-            if (reading := self._read(trial)).follows_turns or reading.ignores_some_axes:
-                break
+        reading, player = self._read(first), self._subject.image.player
+        for wait_s in () if reading.follows_turns or reading.ignores_some_axes else _WAITS_S:
             waited = player.play(rest_in(trial.attitude, wait_s), 0.0)
             trial = self._trial(_STARTS[0], "xyz", [*trial.before, waited])
-        if trial is not first and self._read(trial).follows_turns:
-            self.ready_s = trial.before[-1].end
-            settled = await_stillness(self._subject, trial.attitude, trial.before)
-            first = self._trial(_STARTS[0], "xyz", settled.stretches)
-        self.turning_outputs = np.concatenate(first.turns)
+            if self._read(trial).follows_turns:
+                self.ready_s = waited.end
+                settled = await_stillness(self._subject, trial.attitude, trial.before)
+                return self._trial(_STARTS[0], "xyz", settled.stretches)
         return first
 
     def _trial(
@@ -81,7 +81,11 @@ class DriverInquiry:
         truth, acc, mag = motions[0].truth, motions[0].acc, motions[0].mag
         assert truth is not None
         assert mag is not None
-        before = before or settle(subject, truth[0], self.ready_s or 0.0).stretches
+        if before is None:
+            before = boot_in(subject, truth[0], self.ready_s or 0.0)
+            if self._can_settle:
+                before, still_s = await_stillness(subject, truth[0], before)
+                self._can_settle = still_s is not None
         snapshot, turns = circuit.snapshot(), []
         for motion in motions:
             turns.append(subject.go_on(before, motion).outputs)

@@ -23,13 +23,13 @@ class Settled(NamedTuple):
     """When the output had stopped moving; None if it never did."""
 
 
-def settle(subject: ImageSubject, attitude: Floats, least_s: float = 0.0) -> Settled:
+def boot_in(subject: ImageSubject, attitude: Floats, least_s: float) -> list[Stretch]:
     """Boot in this attitude, and leave the board there, at least `least_s` after power-on."""
     image = subject.image
     stretches = [image.player.boot(subject.watch, rest_in(attitude, image.settings.warm_up_s))]
     if least_s > stretches[0].end:
         stretches.append(image.player.play(rest_in(attitude, least_s - stretches[0].end), 0.0))
-    return await_stillness(subject, attitude, stretches)
+    return stretches
 
 
 def await_stillness(subject: ImageSubject, attitude: Floats, before: list[Stretch]) -> Settled:

@@ -60,13 +60,15 @@ def find_angles(names: Names, level: Memory, turned: Callable[[str], Memory]) ->
 
 def _followers(names: Names, level: Memory, after: list[Memory], axis: int) -> Iterator[_Follower]:
     for code, (unit, degree) in product(_CODES, _DEGREE.items()):
+        moved = level.numbers(code) != after[axis].numbers(code)
         with np.errstate(all="ignore"):
-            start, *ends = (each.numbers(code) / degree for each in (level, *after))
+            start, *ends = (each.numbers(code)[moved] / degree for each in (level, *after))
             shares = ((np.array(ends) - start + 180) % 360 - 180) / TURN_DEG
             fits = (np.abs(np.abs(shares) - np.eye(3)[: len(after), [axis]]) < _ALIKE).all(axis=0)
             fits &= (np.abs([start, *ends]) <= 360).all(axis=0)
             fits &= (axis == 2) | (np.abs((start + 90) % 180 - 90) < _ALIKE * TURN_DEG)
-        for address, share in zip(level.addresses(code)[fits], shares[axis, fits], strict=True):
+        addresses = level.addresses(code)[moved][fits]
+        for address, share in zip(addresses, shares[axis, fits], strict=True):
             name = names.of_number(number := Number(int(address), code))
             if name or code.startswith("<f"):
                 yield _Follower(number, name, "-" if share < 0 else "", unit)

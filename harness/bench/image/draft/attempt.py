@@ -1,7 +1,9 @@
 """How far an unknown image gets with some sensors."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -46,8 +48,7 @@ class Attempt:
     """Those that it read in step with their samples."""
     last_read_s: dict[str, float]
     findings: list[SensorFinding]
-    ending: str
-    """Where it ended up."""
+    describe_end: Callable[[], str]
 
     @property
     def announced(self) -> frozenset[str]:
@@ -107,7 +108,7 @@ class Breadboard:
             frozenset(name for name, each in lately if _is_paced(each, now)),
             {name: float(each.read_at[-1]) for name, each in read if len(each.read_at)},
             [each for sensor in circuit.sensors for each in sensor.findings],
-            describe_end(circuit, self.firmware),
+            partial(describe_end, circuit, self.firmware),
         )
 
 

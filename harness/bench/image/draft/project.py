@@ -17,7 +17,7 @@ from harness.bench.image.draft.survey import Survey, free_pins
 from harness.bench.image.draft.table import Table, comment
 from harness.bench.image.inquiry import DriverInquiry
 from harness.bench.image.settings import ImageSettings, SensorSettings
-from harness.bench.image.settling import settle
+from harness.bench.image.settling import await_stillness, boot_in
 from harness.bench.image.subject import LEVEL, Image, ImageSubject
 from harness.bench.image.wiring import describe_traffic, place_of
 from harness.bench.project import FilterSettings
@@ -53,7 +53,7 @@ class Draft:
         self._image.set("crystal_mhz", *find_crystal(self._firmware, self._chip, self._symbols))
         found = self._find_sensors()
         if "gyr" not in found.quantities:
-            self._remarks.append(f"The firmware does not keep reading a gyroscope. {found.ending}.")
+            self._remarks.append(f"It does not keep reading a gyroscope. {found.describe_end()}.")
         elif output := OutputSearch(image := self._boot(), say).find():
             self._declare(output)
         else:
@@ -134,7 +134,8 @@ class Draft:
 
     def _allow_settling(self, subject: ImageSubject) -> None:
         """Most scenarios start level, and are judged from their first sample."""
-        if (still_s := settle(subject, LEVEL).still_s) is None:
+        _, still_s = await_stillness(subject, LEVEL, boot_in(subject, LEVEL, 0.0))
+        if still_s is None:
             self._remarks.append("On a trial at rest, the output never stopped moving.")
         elif still_s > subject.first_boot.end:
             note = "A guess: at rest and level, its output takes so long to settle."
