@@ -3,9 +3,9 @@
 import json
 import re
 import tomllib
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
-from typing import Any, TypeVar, get_args
+from typing import Any, Self, TypeVar, get_args
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 from pydantic_core import ErrorDetails
@@ -23,16 +23,17 @@ class Schema(BaseModel):
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
-    @model_validator(mode="before")
+    @model_validator(mode="wrap")
     @classmethod
-    def _take_no_truth_for_a_number(cls, keys: object) -> object:
-        """pydantic would read `true` as 1."""
+    def _take_no_truth_for_a_number(cls, keys: object, build: Callable[[object], Self]) -> Self:
+        """pydantic reads `true` as 1. A key's own checks come first, as they can say more."""
+        model = build(keys)
         for key, value in keys.items() if isinstance(keys, dict) else ():
             if isinstance(value, bool) and (field := cls.model_fields.get(key)):
                 kinds = set(_types_in(field.annotation))
                 if bool not in kinds and kinds & {int, float}:
                     raise ValueError(f"{key}: should be a number, not {str(value).lower()}")
-        return keys
+        return model
 
 
 class Document(Schema):
