@@ -32,9 +32,6 @@ MISTAKES = [
     ('"cdoe"', '"host"', "must be one in Python"),
     ("crystal_mhz = 8", 'high = ["PZ1"]', "image.high: "),
     ("rate_hz", "settle_s", "for an image, raise image.warm_up_s"),
-    ("= 512", "= true", "filter.app: budget_stack_bytes: should be a number, not true"),
-    ("rate_hz", 'euler_unit = "rad"\nrate_hz', "euler_unit: has no effect on a quaternion"),
-    ("rate_hz", "max_rate_hz", "max_rate_hz: an image sets its own rate"),
     ("rate_hz", 'tolerate = { spi_mode = "x" }\nrate_hz', "did you mean 'spi-mode'"),
     ("build/app.elf", "app.elf", "app.elf: no such file"),
 ]
@@ -69,6 +66,21 @@ def test_only_the_virtual_board_runs_an_image(example, words):
     done = example.check("level_and_still", *words)
     assert done.status == 2
     assert "an [image]" in done.text
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("= 512", "= true", "filter.app: budget_stack_bytes: should be a number, not true"),
+        ("rate_hz", 'euler_unit = "rad"\nrate_hz', "euler_unit: has no effect on a quaternion"),
+        ("rate_hz", "max_rate_hz", "max_rate_hz: an image sets its own rate"),
+    ],
+)
+def test_keys_that_would_be_misread_or_ignored_are_refused(example, old, new, message):
+    example.edit("imu-hil.toml", old, new)
+    done = example.check("level_and_still")
+    assert done.status == 2
+    assert message in done.text
 
 
 def test_an_address_may_be_text_and_one_pin_needs_no_list():
