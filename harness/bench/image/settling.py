@@ -14,6 +14,8 @@ from harness.core.arrays import Floats
 _STEP_S, _LONGEST_S = 1.0, 60.0
 _STILL = math.radians(0.1)
 """In a second. A filter with a time constant of 30 s is then within 3° of its end."""
+_FAST = math.radians(1.0)
+"""In a second. Anything slower is no likely cause of an error of degrees."""
 
 
 class Settled(NamedTuple):
@@ -38,18 +40,18 @@ def await_stillness(subject: ImageSubject, attitude: Floats, before: list[Stretc
     while (now := stretches[-1].end) < before[-1].end + _LONGEST_S:
         outcome = subject.go_on(stretches, step)
         stretches.append(outcome.motion)
-        if not _moves(subject, outcome, now, outcome.motion.end):
+        if not _moves(subject, outcome, now, outcome.motion.end, _STILL):
             return Settled(stretches, now)
     return Settled(stretches, None)
 
 
 def is_cut_short(subject: ImageSubject, outcome: Outcome) -> bool:
-    """Whether the output was still moving at the end of the warm-up."""
+    """Whether the output was still moving fast at the end of the warm-up."""
     end = outcome.boot.end
-    return _moves(subject, outcome, end - min(_STEP_S, end / 4), end)
+    return _moves(subject, outcome, end - min(_STEP_S, end / 4), end, _FAST)
 
 
-def _moves(subject: ImageSubject, outcome: Outcome, start: float, end: float) -> bool:
+def _moves(subject: ImageSubject, outcome: Outcome, start: float, end: float, rate: float) -> bool:
     """From the means of two halves, since a filter that steps downhill dithers at rest."""
     rows = slice(*outcome.updates.starts.searchsorted((start, end)))
     quaternions = subject.settings.convention.quaternions(outcome.updates.outputs[rows])
@@ -58,4 +60,4 @@ def _moves(subject: ImageSubject, outcome: Outcome, start: float, end: float) ->
     aligned = quaternions * np.where(quaternions @ quaternions[0] < 0, -1, 1)[:, None]
     with np.errstate(all="ignore"):
         means = [half.mean(axis=0) for half in np.array_split(aligned, 2)]
-        return bool(quaternion.angle_between(*means) > _STILL * (end - start) / 2)
+        return bool(quaternion.angle_between(*means) > rate * (end - start) / 2)
