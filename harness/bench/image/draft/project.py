@@ -139,7 +139,7 @@ class Draft:
             self._remarks.append("On a trial at rest, the output never stopped moving.")
         elif still_s > subject.first_boot.end:
             note = "A guess: at rest and level, its output takes so long to settle."
-            self._image.set("warm_up_s", round(still_s), note)
+            self._image.set("warm_up_s", math.ceil(still_s) + 1, note)
 
     def _refine(self, subject: ImageSubject) -> None:
         """Declare what is a matter of convention. A fault stays for `check` to find."""
