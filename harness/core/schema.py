@@ -3,9 +3,9 @@
 import json
 import re
 import tomllib
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
-from typing import Any, TypeVar, get_args
+from typing import Any, Self, TypeVar, get_args
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 from pydantic_core import ErrorDetails
@@ -22,6 +22,18 @@ class Schema(BaseModel):
     """The base of what users write: immutable, with no unknown keys and no NaN."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _take_no_truth_for_a_number(cls, keys: object, build: Callable[[object], Self]) -> Self:
+        """pydantic reads `true` as 1. A key's own checks come first, as they can say more."""
+        model = build(keys)
+        for key, value in keys.items() if isinstance(keys, dict) else ():
+            if isinstance(value, bool) and (field := cls.model_fields.get(key)):
+                kinds = set(_types_in(field.annotation))
+                if bool not in kinds and kinds & {int, float}:
+                    raise ValueError(f"{key}: should be a number, not {str(value).lower()}")
+        return model
 
 
 class Document(Schema):
@@ -133,11 +145,11 @@ def _explain(error: ErrorDetails, model: type[BaseModel]) -> str:
     return f"{error['msg'].replace('Input should', 'should')}, not {error['input']!r:.60}"
 
 
-def _models_in(annotation: object) -> Iterator[type[BaseModel]]:
-    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+def _types_in(annotation: object) -> Iterator[type]:
+    if isinstance(annotation, type):
         yield annotation
     for argument in get_args(annotation):
-        yield from _models_in(argument)
+        yield from _types_in(argument)
 
 
 def _keys_at(model: type[BaseModel], path: Sequence[int | str]) -> list[str]:
@@ -154,7 +166,8 @@ def _keys_at(model: type[BaseModel], path: Sequence[int | str]) -> list[str]:
             for each in models
             for name, field in each.model_fields.items()
             if (field.alias or name) == step
-            for found in _models_in(field.annotation)
+            for found in _types_in(field.annotation)
+            if issubclass(found, BaseModel)
         ]
         models = tagged or inner or models
     keys = (field.alias or name for each in models for name, field in each.model_fields.items())
