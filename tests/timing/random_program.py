@@ -52,6 +52,11 @@ SEVERAL = """
     .rept 40; ror r0, #1; .endr; ldr r5, ={buffer}; ldr r10, =in_sram; blx r10
     .rept 40; ror r0, #1; .endr; ldr r10, ={buffer}; ldrex {d}, [r10]; clrex
     ldr r10, =0x40023C00; ldr r11, [r10]; mov lr, #0x1800; str lr, [r10]; str r11, [r10]
+    uxtb r10, {d}; ldr {e}, [{p}, r10, lsl #2] | uxtb r0, r1; strb {d}, [{p}, r0]
+    and r10, {d}, #7; ldr {e}, [{p}, r10] | and r10, {d}, #0x3C; add r10, {p}; str {e}, [r10]
+    ubfx r10, {d}, #3, #5; ldrh {e}, [{p}, r10, lsl #1]
+    and r10, {d}, #7; and r11, {e}, #7; add r10, {p}, r10, lsl #2; ldr {f}, [r10, r11, lsl #2]
+    movw r10, #:lower16:table; movt r10, #:upper16:table; and r11, {d}, #60; ldr {e}, [r10, r11]
     mrs r10, primask; cpsid i; mul {d}, {e}, {f}; msr primask, r10
 """
 

@@ -79,13 +79,15 @@ __attribute__((noinline)) static bool run_events_ahead(Board *board, Passage *pa
     return is_clear;
 }
 
-/* RAM is watched only for a while. Any other obstacle gets a hook of its own. */
+/* RAM is watched only for a while. Any other obstacle gets a segment or a hook of its own. */
 __attribute__((noinline)) static Passage *learn(Board *board, Segment *segment) {
     const Obstacle obstacle = passage_learn(board->timing, segment);
     if (obstacle.pc == 0) {
         return passage_find(board->timing, segment, NULL);
     }
-    if (memory_ram_offset(obstacle.address) == NOT_RAM) {
+    if (obstacle.is_loose) {
+        translation_cut_for_now(board, obstacle.pc, obstacle.address);
+    } else if (memory_ram_offset(obstacle.address) == NOT_RAM) {
         cutter_avoid(&board->engine.fast_path.cutter, obstacle.pc, obstacle.address);
         engine_forget_instruction(board, obstacle.pc);
     }

@@ -47,6 +47,8 @@ typedef struct {
     HookRecord *hook;                       /* NULL if it is not understood */
     uc_cb_hookcode_t access_hook;           /* NULL unless stop checks are left out */
     bool dma_pages[RAM_BYTES / PAGE_BYTES]; /* that DMA has ever been set to use */
+    uint32_t retry_count;
+    uint32_t retries[32]; /* the instructions of translation_cut_for_now */
     Cutter cutter;
     HookedSegment segments[MOST_SEGMENTS];
 } FastPath;
@@ -70,6 +72,9 @@ void translation_finish(Board *board);
 
 /* The emulator is about to start. */
 void translation_prepare(Board *board);
+
+/* The table that the access at `pc` looks into is not all in plain RAM, though it may yet be. */
+void translation_cut_for_now(Board *board, uint32_t pc, uint32_t table);
 
 /* DMA is set to use these bytes, at times that the code cannot foresee. */
 void translation_share(Board *board, uint32_t address, uint32_t bytes);

@@ -124,7 +124,25 @@ void translation_forget_code(Board *board) {
     FastPath *const fast = &board->engine.fast_path;
     passages_forget(board->timing);
     cutter_reset(&fast->cutter, board->memory.flash);
-    fast->segment_count = 0;
+    fast->segment_count = fast->retry_count = 0;
+}
+
+void translation_cut_for_now(Board *board, uint32_t pc, uint32_t table) {
+    FastPath *const fast = &board->engine.fast_path;
+    cutter_begin_at(&fast->cutter, pc, true);
+    engine_forget_instruction(board, pc);
+    if (memory_ram_offset(table) != NOT_RAM && fast->retry_count < COUNT(fast->retries)) {
+        fast->retries[fast->retry_count++] = pc;
+    }
+}
+
+static void retry_cuts(Board *board) {
+    FastPath *const fast = &board->engine.fast_path;
+    while (fast->retry_count > 0) {
+        const uint32_t pc = fast->retries[--fast->retry_count];
+        cutter_begin_at(&fast->cutter, pc, false);
+        engine_forget_instruction(board, pc);
+    }
 }
 
 static bool is_plain(const Board *board, uint32_t page) {
@@ -162,7 +180,9 @@ void translation_forget_map(Board *board) {
             }
         }
     }
-    passages_set_memory(board->timing, &memory);
+    if (passages_set_memory(board->timing, &memory)) {
+        retry_cuts(board);
+    }
 }
 
 void translation_share(Board *board, uint32_t address, uint32_t bytes) {

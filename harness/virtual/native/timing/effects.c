@@ -22,6 +22,14 @@ static void add_registers(Effects *effects, uint32_t destination, uint32_t sourc
     }
 }
 
+/* A value masked down to a byte is likely to be the index into a table. */
+static void mask(Effects *effects, uint32_t destination, uint32_t bits) {
+    if (bits <= UINT8_MAX) {
+        add(effects, destination, NO_REGISTER, 0);
+        effects->loose = bits;
+    }
+}
+
 static uint32_t negated_if(bool negative, uint32_t value) {
     return negative ? -value : value;
 }
@@ -64,6 +72,8 @@ static void narrow(Effects *effects, uint32_t code) {
         effects->reads_pc = code_bits(code, 6, 3) == REGISTER_PC || any_destination == REGISTER_PC;
     } else if ((code & 0xF000) == 0xA000) { /* ADR, ADD from SP */
         add(effects, upper, code_bit(code, 11) ? REGISTER_SP : REGISTER_PC, 4 * byte);
+    } else if ((code & 0xFFC0) == 0xB2C0) { /* UXTB */
+        mask(effects, code_bits(code, 2, 0), UINT8_MAX);
     } else if ((code & 0xFF00) == 0xB000) { /* ADD SP, SUB SP */
         add(effects, REGISTER_SP, REGISTER_SP,
             negated_if(code_bit(code, 7), 4 * code_bits(code, 6, 0)));
@@ -109,6 +119,10 @@ static void wide_immediate(Effects *effects, uint32_t first, uint32_t second) {
         add(effects, destination, source, negated_if(subtracts, expand_immediate(twelve_bits)));
     } else if (operation == 0x200 || operation == 0x2A0) { /* ADDW, SUBW, ADR */
         add(effects, destination, source, negated_if(subtracts, twelve_bits));
+    } else if (operation == 0) { /* AND */
+        mask(effects, destination, expand_immediate(twelve_bits));
+    } else if (operation == 0x3C0) { /* UBFX */
+        mask(effects, destination, (2u << code_bits(second, 4, 0)) - 1);
     } else if (operation == 0x240) { /* MOVW */
         add(effects, destination, NO_REGISTER, source << 12 | twelve_bits);
     } else if (operation == 0x2C0) { /* MOVT */
@@ -124,6 +138,8 @@ static void wide_register(Effects *effects, uint32_t first, uint32_t second) {
     if ((first & 0xFFE0) == 0xEB00 && shifts_left && shift <= MOST_SHIFT) { /* ADD */
         add_registers(effects, code_bits(second, 11, 8), code_bits(first, 3, 0),
                       code_bits(second, 3, 0), shift);
+    } else if (first == 0xFA5F && code_bit(second, 7)) { /* UXTB */
+        mask(effects, code_bits(second, 11, 8), UINT8_MAX);
     }
     effects->sets_flags = code_bit(first, 4);
 }

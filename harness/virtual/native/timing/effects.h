@@ -14,6 +14,7 @@ typedef struct {
     uint8_t index;
     uint8_t shift;
     uint32_t addend;
+    uint8_t loose;    /* the result of masking: any of these bits may be set in it too */
     bool is_top_half; /* MOVT: that holds only if the source's own top half is 0 */
 
     bool reads_pc;   /* as a value; an address to load from does not count */

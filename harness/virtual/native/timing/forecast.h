@@ -4,13 +4,15 @@
 
 #include "effects.h"
 
-/* origin + (index << shift) + addend, where NO_REGISTER stands for 0. */
+/* origin + (index << shift) + addend, where NO_REGISTER stands for 0; plus any number that has only
+ * `loose` bits set. */
 typedef struct {
     bool is_known;
     uint8_t origin;
     uint8_t index;
     uint8_t shift;
     uint32_t addend;
+    uint32_t loose;
 } Foreseen;
 
 typedef struct {
@@ -36,7 +38,8 @@ static inline Foreseen forecast_sum(const Forecast *forecast, unsigned base, uns
                                     unsigned shift, uint32_t addend) {
     Foreseen sum = forecast->values[base];
     const Foreseen term = forecast->values[index];
-    sum.is_known &= term.is_known;
+    sum.is_known &= term.is_known && !(sum.loose && term.loose) && term.loose <= UINT8_MAX;
+    sum.loose |= term.loose << shift;
     sum.addend += (term.addend << shift) + addend;
     if (!is_constant(term)) {
         sum.is_known &= sum.index == NO_REGISTER && term.index == NO_REGISTER;
@@ -51,19 +54,22 @@ static inline Foreseen forecast_address(const Forecast *forecast, const Instruct
 }
 
 static inline bool forecast_has_address(const Forecast *forecast, const Instruction *instruction) {
-    return !is_access(instruction) || forecast_address(forecast, instruction).is_known;
+    const Foreseen address = forecast_address(forecast, instruction);
+    return !is_access(instruction) || (address.is_known && address.loose % instruction->width == 0);
 }
 
 /* Go past an instruction, which an IT block may skip if it `is_conditional`. */
 static inline void forecast_pass(Forecast *forecast, Effects effects, bool is_conditional) {
     const Foreseen source = forecast->values[effects.source];
-    const Foreseen result =
+    Foreseen result =
         forecast_sum(forecast, effects.source, effects.index, effects.shift, effects.addend);
+    result.loose |= effects.loose;
     for (uint32_t left = effects.written; left != 0; left &= left - 1) {
         forecast->values[__builtin_ctz(left)].is_known = false;
     }
     if (effects.destination != NO_REGISTER && !is_conditional &&
-        (!effects.is_top_half || (is_constant(source) && source.addend <= UINT16_MAX))) {
+        (!effects.is_top_half ||
+         (is_constant(source) && !source.loose && source.addend <= UINT16_MAX))) {
         forecast->values[effects.destination] = result;
     }
 }

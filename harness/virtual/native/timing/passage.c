@@ -181,10 +181,12 @@ void passages_forget(Timing *timing) {
     *(((Keeper *)timing)->last_taken = passage_at(passages, 0)) = (Passage){0};
 }
 
-void passages_set_memory(Timing *timing, const PassageMemory *memory) {
+bool passages_set_memory(Timing *timing, const PassageMemory *memory) {
     Passages *const passages = &((Keeper *)timing)->passages;
-    if (memcmp(&passages->memory, memory, sizeof *memory) != 0) {
+    const bool changes = memcmp(&passages->memory, memory, sizeof *memory) != 0;
+    if (changes) {
         passages_forget(timing);
         passages->memory = *memory;
     }
+    return changes;
 }

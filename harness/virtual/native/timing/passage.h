@@ -75,6 +75,7 @@ typedef struct {
 typedef struct {
     uint32_t pc; /* 0 for none */
     uint32_t address;
+    bool is_loose; /* the address is only the lowest that it may use */
 } Obstacle;
 
 /* The passage of a segment that is about to run, if one is known. Its look-ups have been made, so
@@ -95,7 +96,8 @@ const Step *passage_step(const Timing *timing, Passage *passage, unsigned number
 /* Work out the passage that passage_find did not know. */
 Obstacle passage_learn(Timing *timing, Segment *segment);
 
-void passages_set_memory(Timing *timing, const PassageMemory *memory);
+/* Says whether that is a change. */
+bool passages_set_memory(Timing *timing, const PassageMemory *memory);
 
 /* The passages' counts pass to their steps. */
 void passages_pass_counts(Timing *timing);

@@ -13,6 +13,7 @@ _Static_assert(MEMO_STEPS <= UINT16_MAX, "a passage numbers its steps in 16 bits
 typedef struct {
     uint32_t pc;
     uint32_t address;
+    uint32_t loose; /* as in Foreseen */
     Instruction instruction;
 } Planned;
 
@@ -86,7 +87,7 @@ static void pin(Plan *plan, Slack *slack, const Planned *access) {
     slack->below = slack->above = 0;
     plan->pinned = (plan->pinned + access->address) * 0x9E3779B1u >> 24;
     if (plan->first_pinned.pc == 0) {
-        plan->first_pinned = (Obstacle){access->pc, access->address};
+        plan->first_pinned = (Obstacle){.pc = access->pc, .address = access->address};
     }
 }
 
@@ -100,13 +101,19 @@ static bool plan_access(Keeper *keeper, Plan *plan, const Forecast *forecast, Pl
     Slack own = {.guard = guard, .below = UINT32_MAX, .above = UINT32_MAX};
     own.value = guarded_value(&keeper->model.machine, &guard, false);
     const uint32_t address = access->address = own.value + foreseen.addend;
-    const uint32_t bytes = instruction->width * (is_multiple(instruction) ? instruction->count : 1);
+    const uint32_t loose = access->loose = foreseen.loose;
+    const uint32_t bytes =
+        loose + instruction->width * (is_multiple(instruction) ? instruction->count : 1);
     const bool is_fixed = is_constant(foreseen);
     const Region region = region_at(&keeper->model.machine, address);
     const PassageMemory *const memory = &keeper->passages.memory;
     const TimingRange *const private = range_around(&memory->private, address, bytes);
     const TimingRange *const plain =
         private ? private : range_around(&memory->plain, address, bytes);
+    const TimingRange alike = region_range(&keeper->model.machine, region);
+    if (loose && (!plain || region == MEMORY_FLASH || loose > alike.last - address)) {
+        return false;
+    }
     Slack *slack = &own;
     if (closes && address >= PERIPHERALS_START) {
         plan->has_closing_access = true;
@@ -121,8 +128,7 @@ static bool plan_access(Keeper *keeper, Plan *plan, const Forecast *forecast, Pl
     } else {
         return false;
     }
-    const TimingRange alike = region_range(&keeper->model.machine, region);
-    confine(slack, address, 1, &alike);
+    confine(slack, address, loose + 1, &alike);
     slack->alignment_mask |= instruction->width - 1;
     return true;
 }
@@ -157,7 +163,7 @@ static Obstacle make_plan(Keeper *keeper, const Segment *segment, Plan *plan) {
             const bool closes = number + 1 == segment->count;
             if (is_access(&next.instruction) &&
                 !plan_access(keeper, plan, &forecast, &next, closes)) {
-                return (Obstacle){pc, next.address};
+                return (Obstacle){pc, next.address, next.loose != 0};
             }
             forecast_pass(&forecast, decode_effects(&next.instruction, halfwords), false);
             plan->planned[plan->count++] = next;

@@ -38,6 +38,12 @@ void cutter_avoid(Cutter *cutter, uint32_t pc, uint32_t address) {
         address >= PERIPHERALS_START ? CUT_AFTER : CUT_BEFORE | CUT_AFTER;
 }
 
+void cutter_begin_at(Cutter *cutter, uint32_t pc, bool begins) {
+    uint8_t *const cuts = &cutter->cuts[pc % TIMING_FLASH_BYTES / 2];
+    cutter->has_cuts = true;
+    *cuts = begins ? *cuts | CUT_ANEW : *cuts & ~CUT_ANEW;
+}
+
 void cutter_begin_block(Cutter *cutter) {
     cutter->open = NULL;
     cutter->conditionals_left = 0;
@@ -134,7 +140,7 @@ Place cutter_place(Cutter *cutter, uint32_t pc, Segment *fresh) {
         cutter->conditionals_left = restarts ? UINT8_MAX : cutter->conditionals_left - 1;
         return PLACE_OF_ITS_OWN;
     }
-    if (can_join(cutter, &next)) {
+    if (can_join(cutter, &next) && !(cutter->cuts[pc % TIMING_FLASH_BYTES / 2] & CUT_ANEW)) {
         const bool is_sure_access = is_access(&next.instruction) && cutter->conditionals_left == 0;
         join(cutter, pc, &next);
         return is_sure_access ? PLACE_ACCESS_WITHIN_SEGMENT : PLACE_WITHIN_SEGMENT;

@@ -1,6 +1,6 @@
 /* Cuts the emulator's blocks of flash code into segments: straight code whose every data address,
- * and the condition of its IT block, follow from the registers at its start. So a segment can be
- * timed as a whole before it runs. */
+ * and the condition of its IT block, follow from the registers at its start; for a look-up with a
+ * masked index, the table's address is enough. So a segment can be timed whole before it runs. */
 #ifndef TIMING_SEGMENT_H
 #define TIMING_SEGMENT_H
 
@@ -34,6 +34,7 @@ typedef enum {
 typedef enum {
     CUT_BEFORE = 1,
     CUT_AFTER = 2,
+    CUT_ANEW = 4, /* before, and the next segment may go on past it */
 } Cut;
 
 typedef struct {
@@ -50,6 +51,9 @@ void cutter_reset(Cutter *cutter, const uint8_t *flash);
 
 /* An access to `address` has kept the instruction at `pc` from being timed with its neighbours. */
 void cutter_avoid(Cutter *cutter, uint32_t pc, uint32_t address);
+
+/* Have a segment begin at `pc`, where its address is then known exactly; or no longer. */
+void cutter_begin_at(Cutter *cutter, uint32_t pc, bool begins);
 
 void cutter_begin_block(Cutter *cutter);
 
