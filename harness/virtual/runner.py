@@ -7,8 +7,7 @@ pause when it is next looked at.
 import logging
 import threading
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 
 from harness.virtual.machine import Machine
 
@@ -18,6 +17,26 @@ SLICE_SECONDS = 0.01  # of the board's time: how long one thread keeps the other
 _LONGEST_PAUSE = 10.0  # s that the board makes up for
 _CATCH_UP_EFFORT = 2.0  # s of the host's processor that this may take
 MOST_UNREAD = 1 << 24
+
+
+class _Turn:
+    """A stream takes one for every few samples, so this is quicker than a generator would be."""
+
+    def __init__(self, machine: Machine) -> None:
+        self.users: set[threading.Thread] = set()
+        self._machine = machine
+        self._lock = threading.Lock()
+        self._turnstile = threading.Lock()
+
+    def __enter__(self) -> Machine:
+        thread = threading.current_thread()
+        with self._turnstile:
+            self._lock.acquire()
+        self.users.add(thread)
+        return self._machine
+
+    def __exit__(self, *error: object) -> None:
+        self._lock.release()
 
 
 class Runner:
@@ -33,27 +52,18 @@ class Runner:
         self.awaited = 0
         """How many bytes a read that is under way takes out of them."""
         self.open_ports = 0
-        self._lock = threading.Lock()
-        self._turnstile = threading.Lock()
-        self._users: set[threading.Thread] = set()
+        self._turn = _Turn(machine)
         self._last_run = time.monotonic()
 
-    @contextmanager
-    def turn(self) -> Iterator[Machine]:
+    def turn(self) -> AbstractContextManager[Machine]:
         """Sole use of the board. A thread that is waiting gets in before this one's next turn."""
-        with self._turnstile:
-            self._lock.acquire()
-        try:
-            self._users.add(threading.current_thread())
-            yield self.machine
-        finally:
-            self._lock.release()
+        return self._turn
 
     @property
     def is_shared(self) -> bool:
         """Whether more than one living thread uses the board. Needs a turn, as all below do."""
-        self._users = {thread for thread in self._users if thread.is_alive()}
-        return len(self._users) > 1
+        self._turn.users = {thread for thread in self._turn.users if thread.is_alive()}
+        return len(self._turn.users) > 1
 
     @property
     def pause(self) -> float:
