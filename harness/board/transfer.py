@@ -17,8 +17,7 @@ from harness.board.watch import Watch
 from harness.board.window import Window
 from harness.core.errors import FirmwareError
 
-_BATCH = int(Request.BATCH)
-_BATCH_REPLY = _BATCH | protocol.REPLY
+_BATCH_REPLY = Request.BATCH | protocol.REPLY
 _OUT_OF_ORDER = bytes([Refusal.OUT_OF_ORDER])
 _RESULT = np.dtype([("quaternion", "<f4", 4), ("cycles", "<u4")])
 _REAL_TIME_READ_SECONDS = 0.001
@@ -36,8 +35,7 @@ class Transfer:
         self._started = False
         self._pacer = Pacer(job.dt) if job.realtime else None
         self._spans: dict[int, tuple[int, int]] = {}  # the samples of each unanswered batch
-        self._total, self._row_bytes = job.rows.shape
-        self._rows = job.rows.tobytes()
+        self._total = len(job.rows)
         self._sent = 0
         self.done = 0
         self._state_bytes = 4 * job.state_count
@@ -109,8 +107,7 @@ class Transfer:
 
     def _request(self, batch: int) -> Message:
         first, end = self._spans[batch]
-        body = self._rows[first * self._row_bytes : end * self._row_bytes]
-        return Message(_BATCH, batch, self._token, body)
+        return Message(Request.BATCH, batch, self._token, self._job.rows[first:end].tobytes())
 
     def _bytes_to_await(self) -> int:
         """Up to a sixth of the window at a time: few reads, while the rest keeps the wire busy."""
