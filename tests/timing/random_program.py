@@ -155,15 +155,19 @@ def _piece(generator):
     return _single(generator)
 
 
-def random_program(seed, flash_acr, parts):
-    generator = random.Random(seed)
+def program_around(body, flash_acr):
+    """These lines in a loop, with SysTick's interrupt and the serial line's DMA running."""
     lines = [_START, _circular_dma(5, 0, DMA_BUFFER), _circular_dma(6, 1 << 6, DMA_BUFFER + 30)]
     lines += [write_register(0x4002_3C00, flash_acr), write_register(0xE000_E014, 1008)]
-    lines += [write_register(0xE000_E010, 7), "again:"]
+    return "\n".join([*lines, write_register(0xE000_E010, 7), "again:", *body, "b again", ""])
+
+
+def random_program(seed, flash_acr, parts):
+    generator, lines = random.Random(seed), []
     for _ in range(parts):
         for pointer in POINTERS:  # one of two places, as the data decide
             here, there = generator.sample(PLACES, 2)
             lines += [f"tst r1, #4; ite eq; ldreq {pointer}, ={here}; ldrne {pointer}, ={there}"]
         lines += [_piece(generator) for _ in range(40)]
         lines += ["b 2f; .ltorg; 2:"]
-    return "\n".join([*lines, "b again", ""])
+    return program_around(lines, flash_acr)

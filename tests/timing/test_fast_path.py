@@ -16,8 +16,8 @@ from harness.virtual.emulator import EngineApi
 from harness.virtual.machine import Adapter
 from tests.timing import test_core_rules, test_flash_rules, test_fpu_rules, test_memory_rules
 from tests.timing.paths import choose_path, timing_of
-from tests.timing.random_program import PLACES, SUMS, random_program
-from tests.timing.snippets import measure
+from tests.timing.random_program import DMA_BUFFER, PLACES, SUMS, program_around, random_program
+from tests.timing.snippets import measure, repeat
 from tests.virtual.rig import FIRMWARE, Rig
 
 
@@ -127,3 +127,22 @@ def test_reference_filters_and_their_profiles():
 
     np.testing.assert_equal(seen[False], seen[True])
     assert singly[False] < 0.1 * singly[True]
+
+
+@pytest.mark.parametrize("edge", [DMA_BUFFER, 0x2001_C000], ids=["DMA's memory", "SRAM2"])
+def test_a_table_that_reaches_over_an_edge(tmp_path, edge):
+    """The same look-up first runs for long on a table that lies well below the edge."""
+    loop = f"""
+        ldr r5, ={edge - 0x200}; ldr r6, ={edge - 32}; movs r1, #0
+        1: ldr r0, [r6, #32]; ldr r0, [r6]; adds r1, #1; cmp r1, #2048; bne 1b  // no longer watched
+        2: {repeat(30, "ror r0, #1")}; b 3f
+        3: and r2, r1, #60; ldr r3, [r5, r2]; ldr r4, [r5]; add r0, r3; str r0, [r5, #-4]
+        adds r1, #4; cmp r1, #0x4000; it eq; moveq r5, r6; ldr r2, ={SUMS}; str r0, [r2, #8]; b 2b
+    """
+    (tmp_path / "edge.S").write_text(program_around([loop], 0x705))
+    firmware = build_program([tmp_path / "edge.S"])
+    fast, slow = (
+        follow(*start_afresh(f"f405-edge-{edge:x}-{slow}", firmware, slow=slow), seed=1)
+        for slow in (False, True)
+    )
+    assert fast == slow
