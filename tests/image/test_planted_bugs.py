@@ -80,6 +80,16 @@ BUGS = {
         "accuracy",
         "but not yet at the end of the warm-up; raise `warm_up_s`",
     ),
+    "heading_offset": (
+        [before_update("sample.gyr[2] += count < 70 ? 0.4f : 0;")],
+        "accuracy",
+        "at rest its heading stays 6° from magnetic north",
+    ),
+    "still_settling": (
+        [before_update("sample.gyr[2] += count < 70 ? 0.24f : 0;")],
+        "accuracy",
+        "its output is still settling at the end of the warm-up; raise `warm_up_s`",
+    ),
     "torn": (polling(BYTE_BY_BYTE), "driver", "the two bytes of one axis are of different samples"),
     "fifo_overflow": (from_fifo(60, 12), "driver", "its FIFO of 512 bytes overflowed"),
     "partial_frame": (from_fifo(0, 10), "driver", "a partial FIFO frame read"),

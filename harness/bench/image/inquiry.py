@@ -174,6 +174,11 @@ class DriverInquiry:
                 "at rest it does not find north; check the magnetometer's bytes and calibration, "
                 'or declare `heading = "relative"`'
             ]
+        if offset := reading.heading_offset_deg:
+            return [
+                f"at rest its heading stays {offset:.0f}° from magnetic north; check for a "
+                'declination or a bad start, or declare `heading = "relative"`'
+            ]
         return []
 
     def _explain_gain(self, gain: float) -> str:

@@ -18,6 +18,7 @@ from harness.verdict.image.conventions import Convention
 GAIN_TOLERANCE = 0.1
 """A filter's corrections move a short turn by a few percent."""
 _NEAR = np.cos(np.radians(5.0))
+_ALIKE = np.cos(np.radians(2.0))
 _MATRICES = sorted(every_matrix(), key=lambda matrix: -np.trace(matrix))
 _SAME = np.eye(3)
 
@@ -47,6 +48,8 @@ class Reading:
     """From the board's axes to those that it takes; None if no swap explains the output."""
     ignored: str
     """The axes about which a turn does not move the output."""
+    heading_offset_deg: float | None
+    """From north, if the heading rests equally far from it in each attitude."""
 
     def mounting(self, sensors: Collection[str]) -> Floats | None:
         """The turn that these have in common, as far as is known, if a chip can lie so."""
@@ -74,7 +77,8 @@ class Reading:
         wrong = [9 if e is None else int((e != _SAME).any()) for e in self.axes.values()]
         is_turned = self.mounting(self.axes) is not None
         turned = 0.8 + sum(each for each in wrong if each > 1) if is_turned else sum(wrong)
-        return 0.9 * len(self.keys) + self.has_wrong_gain + turned
+        others = self.has_wrong_gain + (self.heading_offset_deg is not None)
+        return 0.9 * len(self.keys) + others + turned
 
     def axis_faults(self, sensors: Collection[str]) -> list[str]:
         """Each of these whose axes are swapped or mirrored."""
@@ -105,12 +109,24 @@ def _reading(evidence: Evidence, convention: Convention, keys: list[str]) -> Rea
     up = quaternion.rotate(quaternion.conjugate(rest), _SAME[2])
     fits = (e for e in _MATRICES if ((_unit(evidence.acc @ e.T) * up).sum(axis=1) > _NEAR).all())
     axes = {"gyr": gyr, "acc": next(fits, None)}
-    if (mag := evidence.mag) is not None and axes["acc"] is not None:
-        north = [_unit(quaternion.rotate(rest, mag @ e.T)[:, :2])[:, 0].min() for e in _MATRICES]
-        best = 0 if north[0] > _NEAR else int(np.argmax(north))
-        axes["mag"] = _MATRICES[best] if north[best] > _NEAR else None
+    offset = None
+    if evidence.mag is not None and axes["acc"] is not None:
+        axes["mag"], offset = _field_axes(rest, evidence.mag)
     ignored = (axis for axis, each in zip("xyz", gains, strict=True) if each < GAIN_TOLERANCE)
-    return Reading(keys, gain, axes, "".join(ignored))
+    return Reading(keys, gain, axes, "".join(ignored), offset)
+
+
+def _field_axes(rest: Floats, mag: Floats) -> tuple[Floats | None, float | None]:
+    """Or an offset of the heading, if that fits better: one of so many swaps may fit by chance."""
+    fields = [_unit(quaternion.rotate(rest, mag @ each.T)[:, :2]) for each in _MATRICES]
+    for sign in (1, -1):  # a reversed field is half a turn off in any attitude
+        if (sign * fields[0][:, 0]).min() > _NEAR:
+            return sign * _SAME, None
+    north = [each[:, 0].min() for each in fields]
+    mean = _unit(fields[0].mean(axis=0, keepdims=True))[0]
+    if (fields[0] @ mean).min() > max(_ALIKE, *north):
+        return _SAME, float(abs(np.degrees(np.arctan2(mean[1], mean[0]))))
+    return _MATRICES[np.argmax(north)] if max(north) > _NEAR else None, None
 
 
 def _turned(quaternions: Floats) -> Floats:

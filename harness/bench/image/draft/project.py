@@ -33,6 +33,7 @@ from harness.verdict.figures import rounded_up
 _NAME = "app"
 _MARGIN_S = 2
 _MOST_TOLD = 3
+_UNKNOWN_CHIP = "A guess: the vector table does not tell. Only an STM32F4's image can run here."
 _MISSING_PARTS = ("auxiliary-silent", "unmodelled-feature")
 
 
@@ -48,7 +49,7 @@ class Draft:
         self._sensors: list[Table] = []
         self._image.set("path", Path(os.path.relpath(path, project.parent)).as_posix())
         if not self._firmware.chip:
-            self._image.set("chip", self._chip.name, "A guess: the vector table does not tell.")
+            self._image.set("chip", self._chip.name, _UNKNOWN_CHIP)
         say(f"{path}: trying crystals on an {self._chip.label}")
         self._image.set("crystal_mhz", *find_crystal(self._firmware, self._chip, self._symbols))
         found = self._find_sensors()
