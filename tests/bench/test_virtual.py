@@ -97,6 +97,4 @@ def test_speed_beside_the_first_release(benchmark, boards, name):
         f"\n{name}: at best {now:.0f} million cycles/s, the release {release:.0f}, bare Unicorn "
         f"{unhooked:.0f}; in the median {ratio:.2f} times the release, {share:.0%} of bare Unicorn"
     )
-    assert ratio > 1
-    if ratio < TARGET:
-        pytest.xfail(f"{ratio:.2f} times the release; the target is {TARGET}")
+    assert ratio >= TARGET
