@@ -63,6 +63,13 @@ def test_the_papers_struct(tmp_path):
     assert_reads_as(read_recording(tmp_path / "swing.mat"))
 
 
+def test_a_negated_accelerometer_in_the_papers_struct_gets_its_remedy(tmp_path):
+    fields = {"fs": 100, "Gyroscope": M.gyr, "Acceleration": -M.acc, "Magnetic": M.mag / 100}
+    scipy.io.savemat(path := tmp_path / "gait.mat", {"gait": fields})
+    assert "--acc-axes=-x,-y,-z" in said(read_recording(path))
+    assert_reads_as(read_recording(path, ReadOptions(acc_axes="-x,-y,-z")))
+
+
 @pytest.mark.parametrize(
     ("variables", "cause"),
     [

@@ -1,4 +1,4 @@
-"""Synthetic numbers in the layouts of real exports, against their known figures."""
+"""Synthetic numbers in the layouts of real text exports, against their known figures."""
 
 import json
 import re
@@ -12,8 +12,6 @@ from harness.readers import read_recording
 CASES = Path(__file__).with_name("cases")
 EXPECTED = json.loads((CASES / "expected.json").read_text())
 REFUSED = [name for name in EXPECTED if "refusal" in EXPECTED[name]]
-
-pytestmark = pytest.mark.needs("rosbags")
 
 
 @pytest.mark.parametrize("name", [name for name in EXPECTED if name not in REFUSED])

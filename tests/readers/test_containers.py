@@ -1,7 +1,9 @@
 """Workbooks, variables by name, DataFlash logs and custom ROS types."""
 
 import datetime
+import sqlite3
 import struct
+from contextlib import closing
 
 import numpy as np
 import pytest
@@ -9,7 +11,7 @@ import scipy.io
 
 from harness.core.errors import InputError
 from harness.readers import ReadOptions, read_recording
-from tests.readers.samples import assert_reads_as, motion, motion_at, said, save, triples
+from tests.readers.samples import G, assert_reads_as, motion, motion_at, said, save, triples
 
 M = motion()
 HEADER = ["time", *triples("gyr_{x}", "acc_{x}", "mag_{x}")]
@@ -66,6 +68,12 @@ LAYOUTS = {
     "turned": {"t": M.time, "gyro": M.gyr.T, "accel": M.acc.T, "mag": M.mag.T, "R": np.eye(3)},
     "struct": {"log": {"imu": {"gyr": M.gyr, "acc": M.acc, "mag": M.mag}, "Fs": 100, "who": "me"}},
     "like the paper's": {"fs": 100, "Gyroscope": M.gyr, "Acceleration": M.acc, "Compass": M.mag},
+    "like Madgwick's example": {
+        "time": M.time[:, None],
+        "Gyroscope": np.degrees(M.gyr),
+        "Accelerometer": M.acc / G,
+        "Magnetometer": M.mag / 100,
+    },
     "vectors": dict(zip(HEADER, np.array(ROWS).T, strict=True)),
     "own times": {
         "gyr": np.c_[M.time, M.gyr],
@@ -89,6 +97,23 @@ def test_hdf5_by_name(tmp_path):
         stamps = (np.arange(600) * 10**7 + 1_700_000_000 * 10**9).astype(">i8")
         file.update({"run/imu/gyro": M.gyr, "run/imu/acc": M.acc, "run/timestamp": stamps})
     assert_reads_as(read_recording(tmp_path / "a.h5"), mag=False)
+
+
+def test_timetables_in_a_mat_file(tmp_path):
+    """SciPy cannot write MATLAB's objects: each is an opaque array that names its class."""
+
+    def element(kind, body):
+        return struct.pack("<II", kind, len(body)) + body + bytes(-len(body) % 8)
+
+    def array(matlab_class, *parts):
+        return element(14, element(6, struct.pack("<II", matlab_class, 0)) + b"".join(parts))
+
+    handle = array(13, element(5, struct.pack("<ii", 6, 1)), element(1, b""), element(6, bytes(24)))
+    content = b"MATLAB 5.0 MAT-file".ljust(124) + b"\0\1IM"
+    for name in (b"Acceleration", b"AngularVelocity"):
+        content += array(17, *(element(1, each) for each in (name, b"MCOS", b"timetable")), handle)
+    with pytest.raises(InputError, match=r"timetables, which are not read.*writetimetable"):
+        read_recording(save(tmp_path / "a.mat", content))
 
 
 @pytest.mark.needs("h5py")
@@ -158,25 +183,53 @@ def test_a_damaged_dataflash_log(tmp_path, capfd):
     assert capfd.readouterr() == ("", "")
 
 
-@pytest.mark.needs("rosbags")
-@pytest.mark.parametrize("storage", ["SQLITE3", "MCAP"])
-def test_an_imu_within_a_custom_type_is_timed_by_the_outer_header(tmp_path, storage):
-    from rosbags import rosbag2
+def bag_of_custom_type(path, storage):
+    """Only the outer header is stamped, and the messages arrive unevenly."""
+    from rosbags import rosbag1, rosbag2
     from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
-    store, name = get_typestore(Stores.ROS2_HUMBLE), "own/msg/Reading"
+    is_old, name = storage == "ROS1", "own/msg/Reading"
+    store = get_typestore(Stores.ROS1_NOETIC if is_old else Stores.ROS2_HUMBLE)
     fields = "std_msgs/Header header\nstring raw\nsensor_msgs/MagneticField b\nsensor_msgs/Imu imu"
     store.register(get_types_from_msg(fields, name))
     make = {each.rpartition("/")[2]: kind for each, kind in store.types.items()}
-    unset, zeros = make["Header"](make["Time"](0, 0), ""), np.zeros(9)
-    plugin = rosbag2.StoragePlugin[storage]
-    with rosbag2.Writer(tmp_path / "run", version=9, storage_plugin=plugin) as writer:
+    serialize = store.serialize_ros1 if is_old else store.serialize_cdr
+
+    def header(time):
+        stamp = store.types["builtin_interfaces/msg/Time"](*divmod(time, 10**9))
+        return make["Header"](*[0] * is_old, stamp, "")
+
+    if is_old:
+        writer = rosbag1.Writer(path := path.with_suffix(".bag"))
+    else:
+        writer = rosbag2.Writer(path, version=9, storage_plugin=rosbag2.StoragePlugin[storage])
+    unset, zeros = header(0), np.zeros(9)
+    with writer:
         connection = writer.add_connection("/imu", name, typestore=store)
         for step, vectors in enumerate(zip(M.gyr, M.acc, M.mag / 1e6, strict=True)):
             time = 1_700_000_000 * 10**9 + step * 10**7
             gyr, acc, mag = (make["Vector3"](*each) for each in vectors)
             imu = make["Imu"](unset, make["Quaternion"](0, 0, 0, 1), zeros, gyr, zeros, acc, zeros)
-            header = make["Header"](make["Time"](*divmod(time, 10**9)), "")
-            message = make["Reading"](header, "$", make["MagneticField"](unset, mag, zeros), imu)
-            writer.write(connection, time + step % 3 * 10**6, store.serialize_cdr(message, name))
-    assert_reads_as(read_recording(tmp_path / "run"))
+            field = make["MagneticField"](unset, mag, zeros)
+            message = make["Reading"](header(time), "$", field, imu)
+            writer.write(connection, time + step % 3 * 10**6, serialize(message, name))
+    return path
+
+
+@pytest.mark.needs("rosbags")
+@pytest.mark.parametrize("storage", ["ROS1", "SQLITE3", "MCAP"])
+def test_an_imu_within_a_custom_type_is_timed_by_the_outer_header(tmp_path, storage):
+    assert_reads_as(read_recording(bag_of_custom_type(tmp_path / "run", storage)))
+
+
+@pytest.mark.needs("rosbags")
+def test_a_custom_type_without_its_definition_is_named(tmp_path):
+    """ROS 2 stored no definitions up to Humble."""
+    path = next(bag_of_custom_type(tmp_path / "run", "SQLITE3").glob("*.db3"))
+    path = path.rename(tmp_path / "alone.db3")
+    with closing(sqlite3.connect(path)) as database:
+        database.executescript(
+            "DROP TABLE message_definitions; UPDATE schema SET schema_version = 3"
+        )
+    with pytest.raises(InputError, match=r"only sensor_msgs/msg/Imu is read.*/imu is own/msg/Read"):
+        read_recording(path)
